@@ -34,6 +34,20 @@ for function in (
     app.command()(command(function))
 db_app.command()(command(versions.upgrade))
 app.add_typer(db_app, name="db")
+for name in "weights wadati review locate invert waveforms correlate families geometry mechanism magnitude gr stats detect report supplement".split():
+    try:
+        module = __import__(f"catalog.cli.{name}", fromlist=["*"])
+    except Exception as error:
+        if not (isinstance(error, ModuleNotFoundError) and error.name == f"catalog.cli.{name}"):
+            print(f"(cli/{name}.py does not load: {error!r})", file=sys.stderr)
+        continue
+    if hasattr(module, "SUBCOMMANDS"):
+        group = typer.Typer(no_args_is_help=True, rich_markup_mode=None, help=module.HELP)
+        for word, function in module.SUBCOMMANDS.items():
+            group.command(word)(command(function))
+        app.add_typer(group, name=name)
+    elif hasattr(module, name):
+        app.command()(command(getattr(module, name)))
 
 
 def _show_version(is_asked: bool) -> None:

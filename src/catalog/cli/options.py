@@ -17,6 +17,8 @@ if TYPE_CHECKING:
     from catalog.store.selection import Selection
 
 Json = Annotated[bool, typer.Option("--json", help="Print the result as JSON.")]
+Plot = Annotated[Path | None, typer.Option(metavar="FILE", help="Draw the result into a .png, .pdf or .svg file.")]
+NoRecord = Annotated[bool, typer.Option("--no-record", help="Store no run record.")]
 typed_arguments: ContextVar[list[str]] = ContextVar("typed_arguments")
 
 _SHAPES = {"box": "WEST,EAST,SOUTH,NORTH", "radius": "LAT,LON,KM"}

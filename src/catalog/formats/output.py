@@ -11,13 +11,24 @@ from catalog.errors import InputError
 
 @contextmanager
 def replacing(path: Path) -> Iterator[TextIO]:
-    """A UTF-8 stream whose text takes the place of `path` only once it is complete. A device is written directly."""
+    """A UTF-8 stream whose text takes the place of `path` only once it is complete."""
+    with drafting(path) as draft, draft.open("w", encoding="utf-8", newline="") as stream:
+        yield stream
+
+
+def write_bytes(path: Path, content: bytes) -> None:
+    with drafting(path) as draft:
+        draft.write_bytes(content)
+
+
+@contextmanager
+def drafting(path: Path) -> Iterator[Path]:
+    """Where to write a file that takes the place of `path` once the block ends well. A device is written directly."""
     is_device = path.exists() and not path.is_file()
     target = path.resolve()
     draft = path if is_device else target.with_name(f".{target.name}.{os.getpid()}.part")
     try:
-        with draft.open("w", encoding="utf-8", newline="") as stream:
-            yield stream
+        yield draft
         if not is_device:
             draft.replace(target)
     except OSError as error:

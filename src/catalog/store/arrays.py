@@ -1,8 +1,17 @@
 """The big tables as arrays, each as it was after a given run. Unknown is NaN, and file 0 is none."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from catalog.store.session import Session
+
+_ORIGIN = [
+    *((name, "O") for name in ("name", "source_id", "status")),
+    *((name, "i8") for name in ("event_id", "file_id", "time_us")),
+    *((name, "f8") for name in ("latitude", "longitude", "depth_km")),
+    *((f"sigma_{axis}_km", "f8") for axis in ("east", "north", "depth", "horizontal")),
+]
 
 
 def origins(session: Session, version_id: int, as_of: int) -> np.ndarray:
@@ -13,13 +22,26 @@ def origins(session: Session, version_id: int, as_of: int) -> np.ndarray:
                   o.sigma_east_km, o.sigma_north_km, o.sigma_depth_km, o.sigma_horizontal_km
            FROM origin o JOIN event e ON e.id = o.event_id
            WHERE o.version_id = :version AND o.is_preferred AND o.run_id <= :run ORDER BY o.event_id""",
-        [
-            *((name, "O") for name in ("name", "source_id", "status")),
-            *((name, "i8") for name in ("event_id", "file_id", "time_us")),
-            *((name, "f8") for name in ("latitude", "longitude", "depth_km")),
-            *((f"sigma_{axis}_km", "f8") for axis in ("east", "north", "depth", "horizontal")),
-        ],
+        _ORIGIN,
         version=version_id,
+        run=as_of,
+    )
+
+
+def events(session: Session, version_id: int | None, event_ids: Sequence[int], as_of: int) -> np.ndarray:
+    """Like `origins`, for these events. One that the version lacks has no status, and the time of its first pick."""
+    return session.array(
+        """SELECT e.name, e.source_id, o.status, e.id, coalesce(o.file_id, 0),
+                  coalesce(o.time_us, (SELECT min(time_us) FROM pick WHERE event_id = e.id AND run_id <= :run),
+                           e.first_time_us, 0),
+                  o.latitude, o.longitude, o.depth_km,
+                  o.sigma_east_km, o.sigma_north_km, o.sigma_depth_km, o.sigma_horizontal_km
+           FROM event e
+           LEFT JOIN origin o ON o.event_id = e.id AND o.version_id = :version AND o.is_preferred AND o.run_id <= :run
+           WHERE e.id IN :events ORDER BY e.id""",
+        _ORIGIN,
+        version=version_id or 0,
+        events=event_ids,
         run=as_of,
     )
 

@@ -38,6 +38,19 @@ def writing(address: Address, *, create: bool = False) -> Iterator[Session]:
         yield session
 
 
+def is_writable(address: Address) -> bool:
+    if address.path:
+        return _may_write(address.path)
+    with reading(address) as session:
+        return session.scalar("SELECT has_table_privilege('run', 'INSERT') AND NOT pg_is_in_recovery()") and (
+            session.scalar("SHOW default_transaction_read_only") == "off"
+        )
+
+
+def _may_write(path: Path) -> bool:
+    return os.access(path, os.W_OK) and os.access(path.parent, os.W_OK)
+
+
 @contextmanager
 def migrating(address: Address) -> Iterator[Session]:
     """Hold the write lock on a database of any revision."""
@@ -83,7 +96,7 @@ def _sqlite(path: Path, write: bool, create: bool) -> Callable[[], Any]:
     if not path.parent.is_dir():
         raise NotFoundError(f"The folder {path.parent} does not exist, so {path.name} cannot be made in it.")
     options = "mode=rwc" if create else "mode=rw"
-    if exists and not (os.access(path, os.W_OK) and os.access(path.parent, os.W_OK)):
+    if exists and not _may_write(path):
         if write:
             raise DatabaseError(f"{path} or its folder is read-only. Work on a copy in a folder of your own.")
         # A reader of a write-ahead log needs its index file. With no log, the database file is all there is.

@@ -47,7 +47,7 @@ def choose(session: Session, name: str | None, inherited_id: int | None) -> Stor
     return models[name]
 
 
-def add(session: Session, run_id: int, file_id: int, name: str | None, layers: Sequence[Sequence[float]]) -> int:
+def add(session: Session, run_id: int, file_id: int | None, name: str | None, layers: Sequence[Sequence[float]]) -> int:
     model_id = session.add("model", run_id=run_id, file_id=file_id, name=name)
     session.insert("layer", ["model_id", *LAYER_COLUMNS], [(model_id, *layer) for layer in layers])
     return model_id

@@ -8,7 +8,7 @@ from typing import Any
 
 from catalog import times
 from catalog.errors import NotFoundError, SettingsError, option, require
-from catalog.store import query
+from catalog.store import query, reviews, runs
 from catalog.store.session import Session
 
 _LIMITS = {
@@ -74,17 +74,29 @@ class Selection:
         return {name: v.isoformat() if isinstance(v, date) else v for name, v in values if v is not None}
 
 
-def select(session: Session, version_id: int, selection: Selection) -> tuple[list[int], dict[str, int]]:
-    """The ids of the events that pass, in time order, and how many each condition removed, in turn."""
+def select(
+    session: Session, version_id: int | None, selection: Selection, *, beyond: bool = False, with_rejected: bool = False
+) -> tuple[list[int], dict[str, int]]:
+    """The ids of the events that pass, in time order, and how many each condition removed, in turn.
+
+    With `beyond`, the events that the version lacks are candidates too, at the time at which they were first seen.
+    Events rejected in review do not pass, unless `with_rejected`.
+    """
     rows = session.dicts(
-        """SELECT e.id, l.event, l.time_us, l.latitude, l.longitude, l.depth_km, l.magnitude, l.event_type, l.quality,
-                  l.gap_deg, l.rms_s, l.phase_count
-           FROM locations l JOIN event e ON e.name = l.event
-           WHERE l.version = (SELECT name FROM version WHERE id = :version) ORDER BY l.time_us, e.id""",
-        version=version_id,
+        f"""SELECT e.id, e.name AS event, coalesce(o.time_us, e.first_time_us) AS time_us, o.latitude, o.longitude,
+                   o.depth_km, m.magnitude, e.event_type, o.quality, o.gap_deg, o.rms_s, o.phase_count
+            FROM event e
+            {"LEFT" if beyond else ""} JOIN origin o ON o.event_id = e.id AND o.version_id = :version AND o.is_preferred
+            JOIN _preferred p ON p.event_id = e.id LEFT JOIN magnitude m ON m.id = p.magnitude_id
+            ORDER BY coalesce(o.time_us, e.first_time_us, 0), e.id""",
+        version=version_id or 0,
     )
     removed = {}
-    for name, column, passes in _conditions(session, version_id, selection, rows):
+    conditions = list(_conditions(session, version_id or 0, selection, rows))
+    if not with_rejected and (rejected := reviews.rejected(session, "event", runs.latest(session))):
+        kept = [row for row in rows if row["id"] not in rejected]
+        removed["events rejected in review"], rows = len(rows) - len(kept), kept
+    for name, column, passes in conditions:
         kept = [row for row in rows if row[column] is not None and passes(row)]
         unknown = sum(row[column] is None for row in rows)
         if unknown:

@@ -29,6 +29,11 @@ def live(session: Session) -> list[Version]:
     return [Version(bool(row.pop("is_ingested")), bool(row.pop("is_pinned")), **row) for row in rows]
 
 
+def live_ids(session: Session) -> set[int]:
+    """Of the versions of every kind."""
+    return set(session.column("SELECT id FROM _live_version"))
+
+
 def find(session: Session, name: str) -> Version | None:
     return next((version for version in live(session) if version.name == name), None)
 
@@ -86,14 +91,14 @@ def unused(stem: str, taken: set[str]) -> str:
 def create(
     session: Session, run_id: int, name: str, kind: str, *, parent_id: int | None = None, model_id: int | None = None
 ) -> int:
-    """A version with no parent is an ingested one, and may grow."""
+    """A version with neither parent nor model is an ingested one, and may grow."""
     require_free(session, name)
     return session.add(
         "version",
         run_id=run_id,
         name=name,
         kind=kind,
-        is_ingested=parent_id is None,
+        is_ingested=parent_id is None and model_id is None,
         parent_id=parent_id,
         model_id=model_id,
     )

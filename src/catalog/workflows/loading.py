@@ -9,7 +9,7 @@ from catalog import times
 from catalog.records import Stream
 from catalog.science.pick_weights import pick_weights
 from catalog.science.relocation.problem import Bools, Floats, Ints, Picks, Positions, Tally, Times
-from catalog.store import arrays, streams
+from catalog.store import arrays, reviews, streams
 from catalog.store.session import Session
 from catalog.workflows.sites import AMBIGUOUS, UNKNOWN, Site, Sites, label
 
@@ -21,7 +21,7 @@ class Loaded:
     start: Positions
     sites: list[Site]
     picks: Picks
-    pick_ids: Ints
+    pick_rows: np.ndarray  # the same picks as `arrays.picks` gives them
     correlations: Times
     pick_differences: Times
     first_travel_times_s: Floats  # of the pick differences
@@ -30,22 +30,32 @@ class Loaded:
     unplaced: list[str]  # the stations whose data were left out
 
     @property
+    def pick_ids(self) -> Ints:
+        return self.pick_rows["id"]
+
+    @property
     def site_positions(self) -> Positions:
         values = np.array([(s.latitude, s.longitude, -s.elevation_m / 1000) for s in self.sites]).reshape(-1, 3)
         return Positions(*values.T.copy())
 
 
 def load(
-    session: Session, origins: np.ndarray, as_of: int, *, without_runs: Sequence[int] = (), keep_unplaced: bool = False
+    session: Session,
+    origins: np.ndarray,
+    as_of: int,
+    *,
+    without_runs: Sequence[int] = (),
+    keep_unplaced: bool = False,
+    with_times: bool = True,
 ) -> Loaded:
     """All times are counted from the origin times of `origins`, which are rows of `arrays.origins`.
 
     With `keep_unplaced`, a station whose position is not known becomes a site at NaN, and its data stay.
     """
     loader = _Loader(session, origins, as_of, without_runs, keep_unplaced)
-    picks, pick_ids = loader.picks()
-    correlations, coefficients = loader.times("correlation", "coefficient", "correlation times")
-    pick_differences, first_s = loader.times("pick_difference", "travel_time1_s", "pick differences")
+    picks, pick_rows = loader.picks()
+    correlations, coefficients = loader.times("correlation", "coefficient", "correlation times", with_times)
+    pick_differences, first_s = loader.times("pick_difference", "travel_time1_s", "pick differences", with_times)
     # The order in which things were ingested must leave no trace in the numbering.
     found = loader.sites.found
     order = sorted(range(len(found)), key=lambda number: found[number])
@@ -54,7 +64,7 @@ def load(
         start=Positions(*(origins[axis].copy() for axis in ("latitude", "longitude", "depth_km"))),
         sites=[found[number] for number in order],
         picks=replace(picks, site=rank[picks.site]),
-        pick_ids=pick_ids,
+        pick_rows=pick_rows,
         correlations=replace(_renumbered(correlations, rank), coefficient=coefficients),
         pick_differences=_renumbered(pick_differences, rank),
         first_travel_times_s=first_s,
@@ -100,8 +110,10 @@ class _Loader:
         self.removed = Tally()
         self.unplaced: set[str] = set()
 
-    def picks(self) -> tuple[Picks, Ints]:
+    def picks(self) -> tuple[Picks, np.ndarray]:
         rows = self._of_wanted_runs(arrays.picks(self._session, self._event_ids, self._as_of), "picks")
+        if rejected := reviews.rejected(self._session, "pick", self._as_of):
+            rows = rows[self.removed.keep("picks rejected in review", ~np.isin(rows["id"], list(rejected)))]
         self.file_ids.update(np.unique(rows["file_id"]).tolist())
         weight = pick_weights(rows["error_s"], rows["weight_code"], rows["source_weight"], rows["file_id"])
         # Of two picks of one phase at one sensor the first is used: of higher priority, not automatic, from the latest
@@ -123,13 +135,12 @@ class _Loader:
         site = self._sites(rows["stream_id"], event)
         placed = self._placed(site, "picks")
         travel_time_s = (rows["time_us"] - self._time_us[event]) / times.MICROSECONDS
-        return Picks(event, site, rows["phase"], travel_time_s, weight).take(placed), rows["id"][placed]
+        return Picks(event, site, rows["phase"], travel_time_s, weight).take(placed), rows[placed]
 
-    def times(self, kind: str, extra: str, name: str) -> tuple[Times, Floats]:
+    def times(self, kind: str, extra: str, name: str, is_wanted: bool) -> tuple[Times, Floats]:
         """Also returns the column `extra`."""
-        pairs = self._of_wanted_runs(
-            arrays.pairs(self._session, kind, self._event_ids, self._as_of), f"pairs of {name}"
-        )
+        event_ids = self._event_ids if is_wanted else self._event_ids[:0]
+        pairs = self._of_wanted_runs(arrays.pairs(self._session, kind, event_ids, self._as_of), f"pairs of {name}")
         self.file_ids.update(np.unique(pairs["file_id"]).tolist())
         rows = arrays.differential_times(self._session, pairs["id"], extra)
         counts = np.diff(np.searchsorted(rows["pair_id"], pairs["id"]), append=len(rows["pair_id"]))

@@ -1,6 +1,7 @@
 """`catalog rerun`: repeat a run from its record, on the data as they then were, and compare. Nothing is stored."""
 
 from dataclasses import dataclass, field, replace
+from importlib import import_module
 from pathlib import Path
 
 import numpy as np
@@ -20,6 +21,12 @@ from catalog.workflows.relocate import plan, saving
 
 SAME_M = 0.001
 SAME_S = 2e-6  # times are stored to the microsecond
+# The module whose `again(session, run)` repeats a command, or one method of it, and lists the differences.
+_REPEATERS = {
+    "master-event": "master_event.again",
+    **{name: f"{name}.again" for name in ("weights", "wadati", "locate", "invert", "correlate", "families")},
+    **{name: f"{name}.again" for name in ("geometry", "mechanism", "magnitude", "gr", "stats", "detect")},
+}
 
 
 @dataclass(frozen=True)
@@ -43,9 +50,14 @@ def rerun(run: int | str, *, db: Database = None) -> RerunResult:
     with connection.reading(where) as session:
         is_number = isinstance(run, int) or (run.isascii() and run.isdigit())
         record = runs.get(session, int(run) if is_number else versions.get(session, str(run)).run_id)
-        if record.command not in ("relocate", "ingest"):
+        home = _REPEATERS.get(record.settings.get("method")) or _REPEATERS.get(record.command.split()[0])
+        if home:
+            differences = import_module(f"catalog.workflows.{home}").again(session, record)
+            result = RerunResult(record.run, record.command, not differences, differences)
+        elif record.command in ("relocate", "ingest"):
+            result = _relocate_again(session, record) if record.command == "relocate" else None
+        else:
             raise SettingsError(f"Run {record.run} was a {record.command}, which computes nothing to repeat.")
-        result = _relocate_again(session, record) if record.command == "relocate" else None
     now = invocation.software(*(name for name in record.software if name not in ("catalog", "python")))
     changes = {name: [then, now[name]] for name, then in record.software.items() if then != now[name]}
     return replace(result or _ingest_again(where, record), software_changes=changes)

@@ -16,7 +16,7 @@ from catalog.science.relocation.rays import cartesian_km
 from catalog.science.relocation.settings import Settings
 from catalog.science.relocation.solution import Solution
 from catalog.science.relocation.state import OTHER_CLUSTER, RELOCATED
-from catalog.store import address, connection, models, runs, versions
+from catalog.store import address, connection, models, reviews, runs, versions
 from catalog.store.selection import Selection, select
 from catalog.workflows import invocation
 from catalog.workflows.invocation import Database
@@ -86,7 +86,10 @@ def relocate(
             control = read_control(Path(params), settings, warnings)
         stored = None if control and model is None else models.choose(session, model, parent.model_id)
         layers = stored.layers if stored else control.layers if control else ()
-        event_ids, removed = select(session, parent.id, selection) if selection.given() else (None, {})
+        event_ids: list[int] | None = None
+        removed: dict[str, int] = {}
+        if selection.given() or reviews.rejected(session, "event", runs.latest(session)):
+            event_ids, removed = select(session, parent.id, selection)
         for run_id in settings.without_run:
             runs.get(session, run_id)
         plan = Plan(

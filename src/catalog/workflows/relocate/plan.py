@@ -57,7 +57,7 @@ class Plan:
             as_of=run.as_of_run or 0,
             parent_id=parent_id,
             layers=models.get(session, model_id).layers,
-            event_ids=runs.inputs(session, run.run, "event") if run.selection else None,
+            event_ids=runs.inputs(session, run.run, "event") or None,
             settings=Settings(**values),
             study=study,
             pairing=given["pairing"] and Pairing(**given["pairing"]),

@@ -436,7 +436,7 @@ CREATE TABLE residual (
     weight DOUBLE,
     distance_km DOUBLE,
     azimuth_deg DOUBLE,
-    takeoff_deg DOUBLE,
+    takeoff_deg DOUBLE, delay_s DOUBLE,
     PRIMARY KEY (origin_id, pick_id),
     FOREIGN KEY(origin_id) REFERENCES origin (id),
     FOREIGN KEY(pick_id) REFERENCES pick (id)
@@ -620,3 +620,4 @@ CREATE TABLE mechanism_event (
     FOREIGN KEY(mechanism_id) REFERENCES mechanism (id),
     FOREIGN KEY(event_id) REFERENCES event (id)
 );
+CREATE INDEX station_correction_by_model_id ON station_correction (model_id);

@@ -1,0 +1,1 @@
+"""Figures and pages, from plain results. Knows no database."""

@@ -1,0 +1,83 @@
+"""What all figures share: one look, colour-blind-safe colours, and files that are the same every time."""
+
+import io
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from typing import Any, Final
+
+import matplotlib
+from matplotlib.figure import Figure
+
+# Okabe and Ito's set, which stays distinct under the common kinds of colour blindness.
+BLUE, ORANGE, GREEN, RED, PURPLE, SKY, YELLOW = COLOURS = (
+    "#0072B2",
+    "#E69F00",
+    "#009E73",
+    "#D55E00",
+    "#CC79A7",
+    "#56B4E9",
+    "#F0E442",
+)
+GREY: Final = "#8C8C8C"
+WAVE_COLOURS: Final = {"P": BLUE, "S": RED}
+COLOUR_MAP: Final = "viridis"
+PAGE_WIDTH_IN: Final = 7.0
+
+_STYLE: Any = {
+    "axes.prop_cycle": matplotlib.cycler(color=COLOURS),
+    "axes.spines.right": False,
+    "axes.spines.top": False,
+    "axes.titlesize": 10,
+    "font.size": 9,
+    "legend.frameon": False,
+    "pdf.fonttype": 42,
+    "savefig.dpi": 200,
+    "svg.hashsalt": "catalog",
+    "text.parse_math": False,  # a name with $ in it stays text
+}
+_NO_DATES = {"png": {"Software": None}, "pdf": {"CreationDate": None}, "svg": {"Date": None}}
+
+
+@dataclass(frozen=True, eq=False)
+class Plate:
+    """A figure as a report or a supplement shows it."""
+
+    name: str  # the stem of its file: lower case and hyphens
+    title: str
+    caption: str
+    figure: Figure
+    runs: tuple[int, ...] = ()  # whose results it shows
+
+
+@contextmanager
+def drawing(height_in: float, width_in: float = PAGE_WIDTH_IN) -> Iterator[Figure]:
+    """A new figure. Draw it inside the block, where the style holds.
+
+    The style turns mathematical text off, and so logarithmic axes need `plain_log_ticks`.
+    """
+    with _styled():
+        yield Figure(figsize=(width_in, height_in), layout="constrained")
+
+
+def plain_log_ticks(axis: Any) -> None:
+    """Label a logarithmic axis 0.1, 1, 10."""
+    axis.set_major_formatter(lambda value, _: f"{value:g}")
+    axis.set_minor_formatter("")
+
+
+def rendered(figure: Figure, kind: str) -> bytes:
+    """The bytes of a png, pdf or svg file."""
+    stream = io.BytesIO()
+    with _styled():
+        figure.savefig(stream, format=kind, metadata=_NO_DATES[kind])
+    return stream.getvalue()
+
+
+@contextmanager
+def _styled() -> Iterator[None]:
+    """The user's own matplotlib settings have no say."""
+    with matplotlib.rc_context():
+        matplotlib.rcdefaults()
+        matplotlib.rcParams.update(_STYLE)
+        yield
