@@ -6,7 +6,7 @@ from numpy.typing import NDArray
 Floats = NDArray[np.float64]
 
 SCHEME = "inverse reading error, else 2^-code, else source weight"
-_UNUSED_CODE = 4
+UNUSED_CODE = 4
 
 
 def pick_weights(error_s: Floats, weight_code: Floats, source_weight: Floats, source: NDArray[np.int64]) -> Floats:
@@ -25,12 +25,17 @@ def pick_weights(error_s: Floats, weight_code: Floats, source_weight: Floats, so
     ... ).tolist()
     [1.0, 0.0, 0.25, 0.5, 1.0, -0.25, 0.5]
     """
-    largest = np.ones(source.max(initial=0) + 1)
-    np.fmax.at(largest, source, np.abs(source_weight))
-    weight = source_weight / largest[source]
-    weight = np.where(np.isnan(weight_code), weight, (weight_code < _UNUSED_CODE) * 0.5**weight_code)
+    weight = source_fractions(source_weight, source)
+    weight = np.where(np.isnan(weight_code), weight, (weight_code < UNUSED_CODE) * 0.5**weight_code)
     if (timed := ~np.isnan(error_s)).any():
         weight[timed] = np.minimum(np.quantile(error_s[timed], 0.1) / error_s[timed], 1.0)
-    weight[(source_weight == 0) | (weight_code >= _UNUSED_CODE)] = 0.0
+    weight[(source_weight == 0) | (weight_code >= UNUSED_CODE)] = 0.0
     known = np.abs(weight[np.abs(weight) > 0])
     return np.where(np.isnan(weight), np.median(known) if len(known) else 1.0, weight)
+
+
+def source_fractions(source_weight: Floats, source: NDArray[np.int64]) -> Floats:
+    """Source weights over the largest of their `source`, if that is above 1."""
+    largest = np.ones(source.max(initial=0) + 1)
+    np.fmax.at(largest, source, np.abs(source_weight))
+    return source_weight / largest[source]

@@ -1,0 +1,1 @@
+"""Weighting schemes, and statistics of reading errors and residuals."""
