@@ -4,7 +4,7 @@ import csv
 from datetime import datetime, timedelta, timezone
 
 import pytest
-from studies import execute, phase_block
+from studies import STATIONS, execute, phase_block
 
 import catalog
 from catalog import Selection
@@ -28,6 +28,10 @@ CASES = [
     ({"radius": (46, 8, 11)}, "1"),
     ({"radius": (46, 8, 11.2)}, "12"),
     ({"radius": (-20, 180, 11)}, "34"),
+    ({"station_buffer_km": 11}, "23"),  # ALPHA is on event 2 and 11.1 km from 1; FIJI is on 3
+    ({"station_buffer_km": 11.2}, "123"),
+    ({"station_buffer_km": 13, "buffer_stations": ["b*", "CORNO"]}, "1"),
+    ({"station_buffer_km": 22, "buffer_stations": "FIJI"}, "34"),
     ({"min_depth_km": 5, "max_depth_km": 9}, "23"),
     ({"min_magnitude": 2, "max_magnitude": 3}, "23"),
     ({"event_type": "Quarry Blast"}, "2"),
@@ -44,6 +48,7 @@ CASES = [
 @pytest.fixture
 def select(db, write, tmp_path):
     catalog.ingest(write("a", "".join(phase_block(n, *event) for n, event in enumerate(EVENTS, 1))), db=db)
+    catalog.ingest(write("station.dat", STATIONS + "FIJI -20.0 179.9 0\n"), db=db)
     execute(
         db,
         "UPDATE magnitude SET magnitude = event_id",
@@ -74,8 +79,8 @@ def test_each_condition_says_what_it_removed_and_what_it_could_not_judge(select)
 
 
 def test_names_that_do_not_exist_and_conditions_that_write_are_refused(select):
-    for conditions in ({"events": ["1", "9"]}, {"family": "south"}):
-        with pytest.raises(NotFoundError, match=r"9|south"):
+    for conditions in ({"events": ["1", "9"]}, {"family": "south"}, {"station_buffer_km": 5, "buffer_stations": "X*"}):
+        with pytest.raises(NotFoundError, match=r"9|south.*There are: north|X\*"):
             select(**conditions)
     for where in ("depth > 3", "1 = 1); delete from pick; select (1"):
         with pytest.raises(SettingsError):
@@ -90,6 +95,8 @@ def test_names_that_do_not_exist_and_conditions_that_write_are_refused(select):
         {"box": (46, 47, 170, 171)},
         {"radius": (46, 8, -1)},
         {"quality": "E"},
+        {"station_buffer_km": 0},
+        {"buffer_stations": ["ALPHA"]},
         {"min_depth_km": 9, "max_depth_km": 5},
         {"min_magnitude": float("nan")},
     ],

@@ -27,6 +27,8 @@ SELECTION: dict[str, tuple[Any, str, str]] = {
     "end": (str, "TIME", "Select events before this time."),
     "box": (str, _SHAPES["box"], "Select by longitude and latitude, in degrees."),
     "radius": (str, _SHAPES["radius"], "Select epicentres within a distance of a point."),
+    "station_buffer_km": (float, "KM", "Select epicentres within this distance of a station."),
+    "buffer_stations": (list[str], "NET.STA,...", "The stations of that buffer, with * and ?. Default: all."),
     "min_depth_km": (float, "KM", "Select events at least this deep."),
     "max_depth_km": (float, "KM", "Select events at most this deep."),
     "min_magnitude": (float, "M", "Select events of at least this magnitude."),
@@ -36,7 +38,7 @@ SELECTION: dict[str, tuple[Any, str, str]] = {
     "max_gap_deg": (float, "DEG", "Select events with at most this azimuthal gap."),
     "max_rms_s": (float, "S", "Select events with at most this RMS residual."),
     "min_phases": (int, "N", "Select events located with at least this many picks."),
-    "family": (str, "NAME", "Select the members of a stored family."),
+    "family": (str, "NAME", "Select the members of a stored multiplet, swarm or declustered set."),
     "events": (list[str], "EVENT,...", "Select these events, or with @FILE those listed one a line."),
     "where": (str, "SQL", "Select by a condition on the columns of the view `locations`."),
 }
@@ -104,7 +106,8 @@ def _selection(values: dict[str, Any]) -> "Selection":
     from catalog.store.selection import Selection
 
     values |= {name: numbers(name, values[name], shape) for name, shape in _SHAPES.items()}
-    values |= {name: _items(values[name]) if values[name] else None for name in ("events", "event_type")}
+    lists = (name for name, (kind, _, _) in SELECTION.items() if kind == list[str])
+    values |= {name: _items(values[name]) if values[name] else None for name in lists}
     return Selection(**values)
 
 

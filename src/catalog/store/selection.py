@@ -4,11 +4,12 @@ import math
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, fields
 from datetime import date, datetime
+from fnmatch import fnmatchcase
 from typing import Any
 
 from catalog import times
 from catalog.errors import NotFoundError, SettingsError, option, require
-from catalog.store import query, reviews, runs
+from catalog.store import families, query, reviews, runs
 from catalog.store.session import Session
 
 _LIMITS = {
@@ -19,6 +20,22 @@ _LIMITS = {
     "max_gap_deg": "gap_deg",
     "max_rms_s": "rms_s",
     "min_phases": "phase_count",
+}
+# What a condition can ask of an event, and the columns that each condition needs beyond those of _LIMITS.
+_COLUMNS = {
+    "event": "e.name",
+    "time_us": "coalesce(o.time_us, e.first_time_us)",
+    "event_type": "e.event_type",
+    "magnitude": "(SELECT m.magnitude FROM _preferred p JOIN magnitude m ON m.id = p.magnitude_id "
+    "WHERE p.event_id = e.id)",
+    **{n: f"o.{n}" for n in ("latitude", "longitude", "depth_km", "quality", "gap_deg", "rms_s", "phase_count")},
+}
+_NEEDS = {
+    **dict.fromkeys(("start", "end"), ("time_us",)),
+    **dict.fromkeys(("box", "radius", "station_buffer_km"), ("latitude", "longitude")),
+    **dict.fromkeys(("events", "where"), ("event",)),
+    **{name: (name,) for name in ("event_type", "quality")},
+    **{name: (column,) for name, column in _LIMITS.items()},
 }
 
 
@@ -45,9 +62,11 @@ class Selection:
     family: str | None = None
     events: Sequence[str] | None = None
     where: str | None = None  # a condition on the columns of the view `locations`
+    station_buffer_km: float | None = None  # epicentres within this distance of a station, whatever its epoch
+    buffer_stations: Sequence[str] | None = None  # those stations, as STA or NET.STA with * and ?; by default all
 
     def __post_init__(self) -> None:
-        for name in ("events", "event_type"):
+        for name in ("events", "event_type", "buffer_stations"):
             if (value := getattr(self, name)) is not None:
                 object.__setattr__(self, name, (value,) if isinstance(value, str) else tuple(map(str, value)))
         for name in _LIMITS:
@@ -67,6 +86,10 @@ class Selection:
             require("radius", is_circle, self.radius, "LATITUDE,LONGITUDE,KM")
         if self.quality is not None:
             require("quality", set() < set(self.quality.upper()) <= set("ABCD,"), self.quality, "letters from ABCD")
+        if self.station_buffer_km is not None:
+            require("station_buffer_km", 0 < self.station_buffer_km < math.inf, self.station_buffer_km, "above 0")
+        elif self.buffer_stations is not None:
+            raise SettingsError("--buffer-stations needs --station-buffer-km, the distance around them.")
 
     def given(self) -> dict[str, Any]:
         """The conditions that are set, as JSON can hold them."""
@@ -82,12 +105,11 @@ def select(
     With `beyond`, the events that the version lacks are candidates too, at the time at which they were first seen.
     Events rejected in review do not pass, unless `with_rejected`.
     """
+    needed = sorted({column for name in selection.given() for column in _NEEDS.get(name, ())})
     rows = session.dicts(
-        f"""SELECT e.id, e.name AS event, coalesce(o.time_us, e.first_time_us) AS time_us, o.latitude, o.longitude,
-                   o.depth_km, m.magnitude, e.event_type, o.quality, o.gap_deg, o.rms_s, o.phase_count
+        f"""SELECT e.id{"".join(f", {_COLUMNS[column]} AS {column}" for column in needed)}
             FROM event e
             {"LEFT" if beyond else ""} JOIN origin o ON o.event_id = e.id AND o.version_id = :version AND o.is_preferred
-            JOIN _preferred p ON p.event_id = e.id LEFT JOIN magnitude m ON m.id = p.magnitude_id
             ORDER BY coalesce(o.time_us, e.first_time_us, 0), e.id""",
         version=version_id or 0,
     )
@@ -118,7 +140,7 @@ def _conditions(
             raise NotFoundError(f"--events names {len(missing)} that this version lacks: {', '.join(missing[:5])}.")
         yield _among("events", "event", set(s.events))
     if s.family is not None:
-        yield _among("family", "id", _family(session, s.family))
+        yield _among("family", "id", set(families.members(session, families.get(session, s.family))))
     if (start_us := _time_us("start", s.start)) is not None:
         yield _limit("start", "time_us", start_us, is_least=True)
     if (end_us := _time_us("end", s.end)) is not None:
@@ -132,7 +154,9 @@ def _conditions(
             lambda row: south <= row["latitude"] <= north and (row["longitude"] - west) % 360 <= width,
         )
     if s.radius is not None:
-        yield "radius", "latitude", _within(s.radius, [row for row in rows if row["latitude"] is not None])
+        yield "radius", "latitude", _within([s.radius[:2]], s.radius[2], rows)
+    if s.station_buffer_km is not None:
+        yield "station_buffer_km", "latitude", _within(_stations(session, s.buffer_stations), s.station_buffer_km, rows)
     for name, column in _LIMITS.items():
         if (limit := getattr(s, name)) is not None:
             yield _limit(name, column, limit, is_least=name.startswith("min"))
@@ -156,20 +180,42 @@ def _limit(name: str, column: str, limit: float, *, is_least: bool) -> tuple[str
     return name, column, lambda row: row[column] >= limit if is_least else row[column] <= limit
 
 
-def _within(circle: tuple[float, float, float], rows: list[Row]) -> Callable[[Row], bool]:
+def _within(centres: list[tuple[float, float]], radius_km: float, rows: list[Row]) -> Callable[[Row], bool]:
+    """Whether an epicentre is within a distance of any of the centres, which are latitudes and longitudes."""
+    import numpy as np
+
     from catalog.science import geodesy
 
-    latitudes, longitudes = ([row[axis] for row in rows] for axis in ("latitude", "longitude"))
-    distances_km = geodesy.distance_azimuth(circle[0], circle[1], latitudes, longitudes)[0].tolist()
-    inside = {row["id"] for row, distance_km in zip(rows, distances_km, strict=True) if distance_km <= circle[2]}
+    rows = [row for row in rows if row["latitude"] is not None]
+    latitude, longitude = ([row[axis] for row in rows] for axis in ("latitude", "longitude"))
+    nearest = np.array(centres)
+    if len(centres) > 1:
+        from scipy.spatial import KDTree
+
+        tree = KDTree(geodesy.cartesian_km(nearest[:, 0], nearest[:, 1], 0.0))
+        nearest = nearest[tree.query(geodesy.cartesian_km(latitude, longitude, 0.0))[1]]
+    distances_km = geodesy.distance_azimuth(nearest[:, 0], nearest[:, 1], latitude, longitude)[0].tolist()
+    inside = {row["id"] for row, distance_km in zip(rows, distances_km, strict=True) if distance_km <= radius_km}
     return lambda row: row["id"] in inside
 
 
-def _family(session: Session, name: str) -> set[int]:
-    family_id = session.scalar("SELECT max(id) FROM family WHERE name = :name", name=name)
-    if family_id is None:
-        raise NotFoundError(f"There is no family {name!r}.")
-    return set(session.column("SELECT event_id FROM family_member WHERE family_id = :id", id=family_id))
+def _stations(session: Session, patterns: Sequence[str] | None) -> list[tuple[float, float]]:
+    """The positions of the stations that match. Of two rows for one epoch, the later corrects the earlier."""
+    rows = session.rows("SELECT network, code, start_us, latitude, longitude FROM station ORDER BY id")
+    epochs = {row[:3]: row[3:] for row in rows}
+    if not epochs:
+        raise NotFoundError("--station-buffer-km needs stations, and the database holds none. Ingest a station file.")
+    places = set()
+    for pattern in patterns or ["*"]:
+        matching = {
+            place
+            for (network, code, _), place in epochs.items()
+            if any(fnmatchcase(name.upper(), pattern.upper()) for name in (code, f"{network}.{code}"))
+        }
+        if not matching:
+            raise NotFoundError(f"--buffer-stations names {pattern!r}, which matches no station. Write STA or NET.STA.")
+        places |= matching
+    return sorted(places)
 
 
 def _time_us(name: str, value: datetime | str | None) -> int | None:
