@@ -57,7 +57,7 @@ def ingest(
     dry_run: Annotated[bool, Option("--dry-run", help="Show what was understood, and store nothing.")] = False,
     as_json: Json = False,
 ) -> None:
-    """Store events, picks, stations, times and models from files.
+    """Store events, picks, stations, times and models from files, and index waveform files.
 
     Formats are recognised by content. What is stored already is not added again, and on an error nothing is.
 
@@ -106,6 +106,7 @@ def _print_result(result: "IngestResult", dry_run: bool) -> None:
     others = {
         "of the known events, merged": result.merged or None,
         "earlier times now linked": result.times_linked or None,
+        "waveform files found at a new place": result.waveform_files_moved or None,
         "times waiting for events": result.times_waiting or None,
     }
     print_facts({**others, "skipped lines or files": len(result.skipped)})

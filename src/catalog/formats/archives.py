@@ -18,6 +18,7 @@ from typing import IO, Any
 
 from catalog.errors import InputError
 
+ARCHIVE = "archive"  # as the name of a format
 MAX_RATIO = 500  # of unpacked to packed size, once past _FREE_BYTES; deflate reaches 1000 only on repeated bytes
 MAX_BYTES = 100 * 2**30
 MAX_MEMBERS = 1_000_000

@@ -1,6 +1,5 @@
 """Event waveforms: one request an event, and the index of the files that come."""
 
-import warnings
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from functools import partial
@@ -10,17 +9,17 @@ from typing import Any, NamedTuple
 
 from catalog import times
 from catalog.errors import InputError
+from catalog.formats.waveforms import MINISEED, headers
 from catalog.records import Stream
-from catalog.store import address, connection, runs, waveforms
+from catalog.store import address, connection, runs
 from catalog.store.streams import StreamIds
-from catalog.store.waveforms import PickedEvent, Trace, WaveformFile
+from catalog.store.waveforms import PickedEvent
 from catalog.workflows.fetch.downloads import Downloads
 from catalog.workflows.fetch.query import CODE, Codes
 from catalog.workflows.fetch.service import RestrictedError, TooLargeError
-from catalog.workflows.invocation import fingerprint
 from catalog.workflows.messages import log, some, warn
+from catalog.workflows.waveforms import indexing
 
-_FORMAT = "miniseed"
 _SHORTEST_US = 10 * times.MICROSECONDS
 
 
@@ -90,7 +89,7 @@ def _get(downloads: Downloads, name: str, lines: list[_Line], restricted: list[_
     body = "".join(f"{line}\n" for line in lines)
     ask = partial(downloads.service.ask, "get_waveforms_bulk", {"bulk": body})
     try:
-        path = downloads.get(f"waveforms/{name}.mseed", body, ask, _traces)
+        path = downloads.get(f"waveforms/{name}.mseed", body, ask, _check)
     except (TooLargeError, RestrictedError) as error:
         line = lines[0]
         if len(lines) > 1:
@@ -110,49 +109,24 @@ def _get(downloads: Downloads, name: str, lines: list[_Line], restricted: list[_
             yield path
 
 
-def _traces(path: Path) -> list[Trace]:
-    from obspy import read
-
+def _check(path: Path) -> None:
     try:
-        with path.open("rb") as stream, warnings.catch_warnings():
-            warnings.simplefilter("ignore")
-            headers = [trace.stats for trace in read(stream, format="MSEED", headonly=True)]
-    except Exception:  # ObsPy raises every kind
+        headers(path, MINISEED)
+    except InputError:
         raise InputError("it is not miniSEED") from None
-    return [
-        Trace(
-            Stream(header.network, header.station, header.location, header.channel),
-            header.starttime.ns // 1000,
-            header.endtime.ns // 1000,
-            int(header.npts),
-            float(header.sampling_rate),
-        )
-        for header in headers
-        if header.npts and header.sampling_rate > 0
-    ]
 
 
 def index(
     where: address.Address, call: runs.Invocation, settings: dict[str, Any], paths: list[Path]
 ) -> tuple[int | None, dict[str, int]]:
     """Store the files that are not stored yet as one run. Returns that, if there is one, and the counts."""
-    counts = {"waveform_files": 0, "waveforms": 0}
     with connection.writing(where, create=True) as session:
         run_id = runs.start(session, call, settings)
-        streams = StreamIds(session, run_id)
-        for path in paths:
-            read = fingerprint(path, _FORMAT)
-            file = WaveformFile(read.path, _FORMAT, read.sha256, read.size_bytes, path.stat().st_mtime_ns // 1000)
-            if not waveforms.is_stored(session, file):
-                try:
-                    traces = _traces(path)
-                except InputError as error:
-                    raise InputError(f"{path}: {error}; delete it, and it is fetched again.") from None
-                waveforms.add(session, run_id, streams, file, traces)
-                counts["waveform_files"] += 1
-                counts["waveforms"] += len(traces)
-        if not counts["waveform_files"]:
+        found = dict.fromkeys(paths, MINISEED)
+        remedy = "delete it, and it is fetched again"
+        indexed = indexing.index(session, run_id, StreamIds(session, run_id), found, remedy=remedy)
+        if not indexed.added["waveform_files"] and not indexed.moved:
             session.discard()
-            return None, counts
-        runs.finish(session, run_id, {"added": counts})
-    return run_id, counts
+            return None, indexed.added
+        runs.finish(session, run_id, {"added": indexed.added})
+    return run_id, indexed.added

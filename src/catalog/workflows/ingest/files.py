@@ -8,7 +8,8 @@ from tempfile import TemporaryDirectory
 from typing import get_args
 
 from catalog.errors import InputError
-from catalog.formats.archives import Member, Unpacker, is_archive
+from catalog.formats import waveforms
+from catalog.formats.archives import ARCHIVE, Member, Unpacker, is_archive
 from catalog.formats.format import Format, Holds
 from catalog.formats.problems import IncompleteError, Problems
 from catalog.formats.registry import FORMATS, UnrecognisedError, recognise
@@ -16,7 +17,9 @@ from catalog.store.runs import File
 from catalog.workflows.ingest.settings import Settings
 from catalog.workflows.invocation import fingerprint, storable
 
-ARCHIVE = "archive"
+__all__ = ["ARCHIVE", "Gathered", "Input", "gather", "walk"]
+
+_MAX_PACKED_WAVEFORM_BYTES = 50 * 2**20  # reading one window unpacks them all
 
 
 @dataclass(frozen=True)
@@ -30,6 +33,7 @@ class Input:
 class Gathered:
     inputs: list[Input] = field(default_factory=list)  # in the order of reading, whatever the order given
     archives: list[File] = field(default_factory=list)
+    waveforms: dict[Path, str] = field(default_factory=dict)  # with their formats; they stay where they are
     skipped: list[str] = field(default_factory=list)
 
 
@@ -39,7 +43,7 @@ def gather(paths: Iterable[Path], settings: Settings) -> Iterator[Gathered]:
     found, seen = Gathered(), set()
     with TemporaryDirectory() as scratch:
         for named in paths:
-            for path in _files(named, found.skipped):
+            for path in walk(named, found.skipped):
                 if path.resolve() not in seen:
                     seen.add(path.resolve())
                     _add(found, path, Path(scratch, str(len(seen))), settings, is_named=path == named)
@@ -47,14 +51,17 @@ def gather(paths: Iterable[Path], settings: Settings) -> Iterator[Gathered]:
         found.inputs.sort(key=lambda i: (rank(i.format.holds), i.member.name.name, i.file.sha256, i.file.path))
         found.archives.sort(key=lambda file: file.path)
         found.skipped.sort()
-        if not found.inputs and (seen or not settings.station_aliases):
+        if not found.inputs and not found.waveforms and (seen or not settings.station_aliases):
             raise InputError(" ".join(["There is no file to ingest.", *found.skipped[:3]]))
         yield found
 
 
 def _add(found: Gathered, path: Path, scratch: Path, settings: Settings, *, is_named: bool) -> None:
-    members = [Member(path, path, path.resolve().parent)]
-    if is_archive(path):
+    if waveform_format := waveforms.common_format(path):
+        found.waveforms[path] = waveform_format
+        return
+    members, packed_bytes = [Member(path, path, path.resolve().parent)], 0
+    if is_packed := is_archive(path):
         try:
             members = Unpacker(path, scratch).members()
         except InputError as error:
@@ -62,20 +69,35 @@ def _add(found: Gathered, path: Path, scratch: Path, settings: Settings, *, is_n
                 raise
             found.skipped.append(str(error))
             return
-        found.archives.append(fingerprint(path, ARCHIVE))
+    count_before = len(found.inputs)
     for member in members:
+        if is_packed and waveforms.common_format(member.path):
+            packed_bytes += member.path.stat().st_size
+            continue
         problems = Problems(member.name, hints=settings.hints)
         try:
             kind = FORMATS[settings.format] if settings.format else recognise(member.path, problems)
             if kind.holds == "model":
                 _check_complete(kind, member, settings)
         except (UnrecognisedError, IncompleteError) as error:
-            if is_named and len(members) == 1 and not settings.skip_bad:
+            if (waveform_format := waveforms.rarer_format(member.path)) and is_packed:
+                packed_bytes += member.path.stat().st_size
+            elif waveform_format:
+                found.waveforms[path] = waveform_format
+            elif is_named and len(members) == 1 and not settings.skip_bad:
                 raise
-            found.skipped.append(storable(str(error)))
+            else:
+                found.skipped.append(storable(str(error)))
         else:
             full_name = storable(str(path.resolve() / member.name.relative_to(path)))
             found.inputs.append(Input(member, kind, replace(fingerprint(member.path, kind.name), path=full_name)))
+    if is_packed and len(found.inputs) > count_before:
+        found.archives.append(fingerprint(path, ARCHIVE))
+    if packed_bytes > _MAX_PACKED_WAVEFORM_BYTES:
+        limit = f"{_MAX_PACKED_WAVEFORM_BYTES / 2**20:.0f} MB"
+        found.skipped.append(storable(f"{path}: its waveforms are over {limit}; unpack it, and ingest the folder"))
+    elif packed_bytes:
+        found.waveforms[path] = ARCHIVE
 
 
 def _check_complete(kind: Format, member: Member, settings: Settings) -> None:
@@ -103,7 +125,7 @@ def _walk(folder: Path, seen: set[Path], skipped: list[str]) -> Iterator[Path]:
             yield from _walk(path, seen, skipped)
 
 
-def _files(path: Path, skipped: list[str]) -> list[Path]:
+def walk(path: Path, skipped: list[str]) -> list[Path]:
     if path.is_dir():
         return list(_walk(path, set(), skipped))
     if not path.exists():

@@ -29,6 +29,7 @@ from catalog.workflows.ingest.state import Ingest, Source
 from catalog.workflows.ingest.stations import StationList, store_aliases, warn_of_unknown_stations
 from catalog.workflows.invocation import Database, fingerprint, storable
 from catalog.workflows.messages import counted, log, warn
+from catalog.workflows.waveforms import indexing
 
 BULLETIN = "bulletin"
 KINDS = (
@@ -44,6 +45,8 @@ KINDS = (
     "models",
     "correlations",
     "pick_differences",
+    "waveform_files",
+    "waveforms",
 )
 
 
@@ -58,6 +61,7 @@ class IngestResult:
     merged: int  # events that joined a stored one of another id; they count as known
     ambiguous: list[Ambiguity]
     times_linked: int  # stored earlier, and linked to their events now
+    waveform_files_moved: int  # known by their content, and gone from where they were
     times_waiting: int  # in the whole database, for events that are not known yet
     skipped: list[str]
     warnings: list[str]
@@ -130,12 +134,19 @@ def store(
         contents.append(survey.contents(item.file.path, item.format.name))
         _warn_of_unused_units(state, item, contents[-1])
     station_list.store()
+    indexed = indexing.index(session, run_id, state.streams, gathered.waveforms, skip_bad=settings.skip_bad)
+    state.added.update(indexed.added)
+    state.known.update(indexed.known)
+    skipped += indexed.skipped
+    contents += indexed.contents
+    for message in indexed.warnings:
+        warn(state.warnings, message)
     linked, waiting = link_earlier(state, numbering) if has_pairs else (0, 0)
     warn_of_unknown_stations(state)
     if settings.priority is not None and state.known["picks"]:
         kept = counted(state.known["picks"], "pick")
         warn(state.warnings, f"--priority is given to new picks only, and not to the {kept} that were stored already.")
-    keep = state.added.total() > 0 and not dry_run
+    keep = (state.added.total() > 0 or indexed.moved > 0) and not dry_run
     result = IngestResult(
         run=run_id if keep else None,
         files=[item.file for item in inputs],
@@ -146,6 +157,7 @@ def store(
         known={kind: state.known[kind] for kind in KINDS},
         versions=state.versions,
         times_linked=linked,
+        waveform_files_moved=indexed.moved,
         times_waiting=waiting,
         skipped=skipped,
         warnings=state.warnings,
