@@ -1,4 +1,4 @@
--- One row an amplitude reading, as it was given.
+-- One row an amplitude reading, as it was given, or as `catalog magnitude ml` measured it.
 SELECT
     e.name AS event, -- name of the event
     NULLIF(s.network, '') AS network, -- network code, if the source gave one
@@ -13,7 +13,8 @@ SELECT
     a.distance_km AS distance_km, -- epicentral distance as the source gave it, km
     a.period_s AS period_s, -- period, s
     iso(a.time_us) AS time, -- time of the reading, UTC
-    a.run_id AS run -- the run that added the row
+    a.run_id AS run, -- the run that added the row
+    a.signal_to_noise AS signal_to_noise -- as given; if measured here, the peak over that of the noise before P
 FROM amplitude a
 JOIN stream s ON s.id = a.stream_id
 LEFT JOIN event e ON e.id = a.event_id

@@ -1,4 +1,4 @@
--- One row a coda duration, as it was given.
+-- One row a coda duration, as it was given, or as `catalog magnitude md` measured it.
 SELECT
     e.name AS event, -- name of the event
     NULLIF(s.network, '') AS network, -- network code, if the source gave one
