@@ -13,7 +13,8 @@ SELECT
     r.azimuth_deg AS azimuth_deg, -- from source to station, degrees clockwise from north
     r.takeoff_deg AS takeoff_deg, -- degrees from straight down
     p.id AS pick, -- number of the pick, as in `picks`
-    o.run_id AS run -- the run that added the row
+    o.run_id AS run, -- the run that added the row
+    r.delay_s AS delay_s -- the station delay and terms in the predicted time, s
 FROM residual r
 JOIN origin o ON o.id = r.origin_id
 JOIN version v ON v.id = o.version_id

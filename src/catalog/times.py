@@ -2,6 +2,8 @@
 
 from datetime import UTC, datetime, timedelta
 
+from catalog.errors import SettingsError, option
+
 MICROSECONDS = 1_000_000
 _EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
 
@@ -28,3 +30,14 @@ def to_iso(time_us: int) -> str:
     '1969-12-31T23:59:59.999999Z'
     """
     return to_datetime(time_us).isoformat(timespec="microseconds").replace("+00:00", "Z")
+
+
+def of_setting(name: str, value: datetime | str | None) -> int | None:
+    """A time as an option gives it."""
+    if value is None:
+        return None
+    try:
+        return from_datetime(datetime.fromisoformat(str(value).strip()))
+    except ValueError:
+        example = "2019-03-01 or 2019-03-01T12:30:05"
+        raise SettingsError(f"{option(name)} is {value!r}; write a time like {example}.") from None

@@ -23,8 +23,8 @@ def add_origins(
     constants = {"run_id": run_id, "version_id": version_id, "is_preferred": True}
     columns = {"id": first_id + np.arange(count), **{k: np.full(count, v) for k, v in constants.items()}, **origins}
     _insert(session, "origin", columns)
-    columns = {**residuals, "origin_id": first_id + residuals["origin_id"]}
-    _insert(session, "residual", columns)
+    if residuals:
+        _insert(session, "residual", {**residuals, "origin_id": first_id + residuals["origin_id"]})
 
 
 def inherit_origins(
@@ -42,14 +42,32 @@ def inherit_origins(
         **values,
     )
     session.execute(
-        """INSERT INTO residual (origin_id, pick_id, residual_s, weight, distance_km, azimuth_deg, takeoff_deg)
-           SELECT n.id, r.pick_id, r.residual_s, r.weight, r.distance_km, r.azimuth_deg, r.takeoff_deg
+        """INSERT INTO residual (origin_id, pick_id, residual_s, weight, distance_km, azimuth_deg, takeoff_deg, delay_s)
+           SELECT n.id, r.pick_id, r.residual_s, r.weight, r.distance_km, r.azimuth_deg, r.takeoff_deg, r.delay_s
            FROM origin n
            JOIN origin o ON o.event_id = n.event_id AND o.version_id = :parent AND o.is_preferred
            JOIN residual r ON r.origin_id = o.id
            WHERE n.id >= :first""",
         **values,
     )
+
+
+def set_s_minus_p(session: Session, version_id: int, distances_km: Mapping[int, float]) -> None:
+    """By event, in a version that this transaction is making."""
+    for event_id, distance_km in distances_km.items():
+        session.execute(
+            "UPDATE origin SET s_minus_p_distance_km = :km WHERE event_id = :event AND version_id = :version",
+            km=distance_km,
+            event=event_id,
+            version=version_id,
+        )
+
+
+def homes(session: Session, event_ids: list[int]) -> dict[int, int]:
+    """For those of the events that have an origin, the version that holds their preferred one."""
+    sql = """SELECT p.event_id, o.version_id FROM _preferred p JOIN origin o ON o.id = p.origin_id
+             WHERE p.event_id IN :ids"""
+    return dict(session.rows(sql, ids=event_ids))
 
 
 def _insert(session: Session, table: str, columns: Mapping[str, np.ndarray]) -> None:

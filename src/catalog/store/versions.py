@@ -38,6 +38,12 @@ def find(session: Session, name: str) -> Version | None:
     return next((version for version in live(session) if version.name == name), None)
 
 
+def by_id(session: Session, version_id: int) -> Version:
+    if (version := next((version for version in live(session) if version.id == version_id), None)) is None:
+        raise NotFoundError("A version that this run read has been dropped.")
+    return version
+
+
 def get(session: Session, name: str | None) -> Version:
     """The version of that name, or with None the preferred one: the pinned, else the newest."""
     versions = live(session)
@@ -119,6 +125,7 @@ def dependants(session: Session, version: Version) -> list[str]:
 def drop(session: Session, run_id: int, version: Version) -> None:
     """The one deletion there is: a version's origins, residuals and magnitudes. Its record and its runs stay."""
     session.insert("version_drop", ["version_id", "run_id"], [(version.id, run_id)])
+    session.execute("DELETE FROM station_correction WHERE version_id = :id", id=version.id)
     for parent, children in (("origin", ["residual", "station_correction"]), ("magnitude", ["station_magnitude"])):
         owned = f"SELECT id FROM {parent} WHERE version_id = :id"
         for child in children:

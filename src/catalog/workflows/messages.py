@@ -1,6 +1,8 @@
 """Progress and warnings. They go to the logger `catalog`, which the command line prints."""
 
 import logging
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 
 from catalog.workflows.invocation import storable
 
@@ -22,5 +24,30 @@ def some(noun: str, names: list[str]) -> str:
     return f"{counted(len(names), noun)} ({', '.join(names[:_EXAMPLES])}{', ...' * (len(names) > _EXAMPLES)})"
 
 
+def listed(removed: Mapping[str, int]) -> str:
+    """A sentence to follow a refusal, on what the filters took."""
+    counts = "; ".join(f"{reason}: {count:,}" for reason, count in removed.items() if count)
+    return f" Left out were {counts}." if counts else ""
+
+
 def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'s' * (count != 1)}"
+
+
+@contextmanager
+def compilation_announced() -> Iterator[None]:
+    from numba.core import event
+
+    class Announcer(event.Listener):  # type: ignore[misc]
+        has_spoken = False
+
+        def on_start(self, _: object) -> None:
+            if not self.has_spoken:
+                log.info("Compiling the solver for this machine. This happens once, and takes about half a minute.")
+            self.has_spoken = True
+
+        def on_end(self, _: object) -> None:
+            """Nothing to say."""
+
+    with event.install_listener("numba:compile", Announcer()):
+        yield

@@ -1,4 +1,4 @@
-"""The run record of a job: its start with all that it read, and for an analysis, which stores nothing else, the whole."""
+"""The run record of a job, with all that it read."""
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field

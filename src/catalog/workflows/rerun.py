@@ -4,27 +4,20 @@ from dataclasses import dataclass, field, replace
 from importlib import import_module
 from pathlib import Path
 
-import numpy as np
-
-from catalog import times
-from catalog.errors import NotFoundError, SettingsError
-from catalog.science import geodesy
-from catalog.science.relocation.rays import cartesian_km
-from catalog.store import address, arrays, connection, runs, versions
-from catalog.store.session import Session
+from catalog.errors import SettingsError
+from catalog.store import address, connection, runs, versions
 from catalog.workflows import invocation
 from catalog.workflows.ingest import job as ingest
 from catalog.workflows.ingest.files import ARCHIVE, gather
 from catalog.workflows.ingest.settings import Settings
 from catalog.workflows.invocation import Database, fingerprint
-from catalog.workflows.relocate import plan, saving
 
-SAME_M = 0.001
-SAME_S = 2e-6  # times are stored to the microsecond
 # The module whose `again(session, run)` repeats a command, or one method of it, and lists the differences.
 _REPEATERS = {
     "master-event": "master_event.again",
-    **{name: f"{name}.again" for name in ("weights", "wadati", "locate", "invert", "correlate", "families")},
+    **{
+        name: f"{name}.again" for name in ("weights", "wadati", "locate", "relocate", "invert", "correlate", "families")
+    },
     **{name: f"{name}.again" for name in ("geometry", "mechanism", "magnitude", "gr", "stats", "detect")},
 }
 
@@ -53,42 +46,15 @@ def rerun(run: int | str, *, db: Database = None) -> RerunResult:
         home = _REPEATERS.get(record.settings.get("method")) or _REPEATERS.get(record.command.split()[0])
         if home:
             differences = import_module(f"catalog.workflows.{home}").again(session, record)
-            result = RerunResult(record.run, record.command, not differences, differences)
-        elif record.command in ("relocate", "ingest"):
-            result = _relocate_again(session, record) if record.command == "relocate" else None
+            shifts = (getattr(differences, name, None) for name in ("max_shift_m", "max_time_shift_s"))
+            result = RerunResult(record.run, record.command, not differences, list(differences), *shifts)
+        elif record.command == "ingest":
+            result = None
         else:
             raise SettingsError(f"Run {record.run} was a {record.command}, which computes nothing to repeat.")
     now = invocation.software(*(name for name in record.software if name not in ("catalog", "python")))
     changes = {name: [then, now[name]] for name, then in record.software.items() if then != now[name]}
     return replace(result or _ingest_again(where, record), software_changes=changes)
-
-
-def _relocate_again(session: Session, record: runs.Run) -> RerunResult:
-    version = versions.made_by(session, record.run)
-    if version is None:
-        raise NotFoundError(f"The version that run {record.run} made was dropped, so there is nothing to compare with.")
-    recorded = plan.Plan.of_run(session, record)
-    inputs = plan.read(session, recorded)
-    solution = plan.solve(recorded, inputs)
-    stored = arrays.origins(session, version.id, record.run)
-    statuses = dict(zip(inputs.origins["event_id"].tolist(), solution.status.tolist(), strict=True))
-    statuses |= {event_id: status for status, event_ids in inputs.others.items() for event_id in event_ids}
-    then = dict(zip(stored["event_id"].tolist(), stored["status"].tolist(), strict=True))
-    changed = sum(statuses.get(event_id) != then.get(event_id) for event_id in statuses.keys() | then.keys())
-
-    moved = (solution.cluster > 0) & np.isin(inputs.origins["event_id"], stored["event_id"])
-    stored = stored[np.searchsorted(stored["event_id"], inputs.origins["event_id"][moved])]
-    before_km = geodesy.cartesian_km(stored["latitude"], stored["longitude"], stored["depth_km"])
-    shift_m = 1000 * np.linalg.norm(cartesian_km(solution.positions.take(moved)) - before_km, axis=1)
-    shift_s = np.abs(saving.new_times_us(inputs, solution)[moved] - stored["time_us"]) / times.MICROSECONDS
-    counts = {
-        "have another status": changed,
-        "lie more than 1 mm away": int((shift_m > SAME_M).sum()),
-        "have another origin time": int((shift_s > SAME_S).sum()),
-    }
-    differences = [f"{count:,} events {what}" for what, count in counts.items() if count]
-    largest = float(shift_m.max(initial=0)), float(shift_s.max(initial=0))
-    return RerunResult(record.run, record.command, not differences, differences, *largest)
 
 
 def _ingest_again(where: address.Address, record: runs.Run) -> RerunResult:

@@ -20,7 +20,7 @@ from catalog.store import address, connection, models, reviews, runs, versions
 from catalog.store.selection import Selection, select
 from catalog.workflows import invocation
 from catalog.workflows.invocation import Database
-from catalog.workflows.messages import log, some, warn
+from catalog.workflows.messages import listed, log, some, warn
 from catalog.workflows.relocate import saving
 from catalog.workflows.relocate.control import pairing_for, read_control
 from catalog.workflows.relocate.plan import Inputs, Plan, read, solve
@@ -92,9 +92,8 @@ def relocate(
             event_ids, removed = select(session, parent.id, selection)
         for run_id in settings.without_run:
             runs.get(session, run_id)
-        plan = Plan(
-            runs.latest(session), parent.id, layers, event_ids, settings, control.study if control else None, None
-        )
+        study, delay_model_id = (control.study, None) if control else (None, stored.id if stored else None)
+        plan = Plan(runs.latest(session), parent.id, layers, event_ids, settings, study, None, delay_model_id)
         inputs = read(session, plan)
     removed |= inputs.loaded.removed
     _check(inputs, plan, removed, warnings)
@@ -104,7 +103,7 @@ def relocate(
     solution = solve(plan, inputs, on_iteration)
     removed |= solution.removed
     if not solution.cluster.any():
-        raise CatalogError(f"No two events are linked by usable data, so nothing was stored.{_listed(removed)}")
+        raise CatalogError(f"No two events are linked by usable data, so nothing was stored.{listed(removed)}")
     _review(inputs, plan, solution, warnings)
 
     with connection.writing(where) as session:
@@ -130,15 +129,10 @@ def relocate(
     return result
 
 
-def _listed(removed: dict[str, int]) -> str:
-    counts = "; ".join(f"{reason}: {count:,}" for reason, count in removed.items() if count)
-    return f" Left out were {counts}." if counts else ""
-
-
 def _check(inputs: Inputs, plan: Plan, removed: dict[str, int], warnings: list[str]) -> None:
     loaded, settings = inputs.loaded, plan.settings
     if len(inputs.origins) < 2:
-        raise SettingsError(f"Relocation needs two located events, and has {len(inputs.origins)}.{_listed(removed)}")
+        raise SettingsError(f"Relocation needs two located events, and has {len(inputs.origins)}.{listed(removed)}")
     if loaded.unplaced:
         warn(warnings, f"No one position is known for {some('station', loaded.unplaced)}.")
     data = {
@@ -147,7 +141,7 @@ def _check(inputs: Inputs, plan: Plan, removed: dict[str, int], warnings: list[s
         "pick differences": loaded.pick_differences,
     }
     if not any(map(len, data.values())):
-        raise NotFoundError(f"These events have no picks or differential times at known stations.{_listed(removed)}")
+        raise NotFoundError(f"These events have no picks or differential times at known stations.{listed(removed)}")
     if settings.min_coefficient is not None and np.isnan(loaded.correlations.coefficient).any():
         warn(
             warnings,

@@ -1,24 +1,24 @@
 """Everything that decides a relocation's result, and computing that result from the database as it then was."""
 
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
-from dataclasses import asdict, dataclass
+from collections.abc import Callable
+from dataclasses import asdict, dataclass, replace
 from typing import Any, Self
 
 import numpy as np
 
 from catalog.errors import NotFoundError, SettingsError
 from catalog.science.pick_weights import SCHEME
-from catalog.science.relocation.problem import Problem
+from catalog.science.relocation.problem import Floats, Problem
 from catalog.science.relocation.progress import Iteration
 from catalog.science.relocation.settings import Settings
 from catalog.science.relocation.solution import Solution
 from catalog.science.relocation.study import IterationSet, Pairing, Study
 from catalog.science.traveltime.model import VelocityModel
-from catalog.store import arrays, models, runs
+from catalog.store import arrays, corrections, models, runs, versions
 from catalog.store.session import Session
+from catalog.workflows import delays
 from catalog.workflows.loading import Loaded, load
-from catalog.workflows.messages import log
+from catalog.workflows.messages import compilation_announced
 
 METHOD = "double-difference"
 NOT_SELECTED = "not_selected"
@@ -34,6 +34,7 @@ class Plan:
     settings: Settings
     study: Study | None
     pairing: Pairing | None
+    delay_model_id: int | None = None  # the stored model by which station delays are looked up; None for no delays
 
     def recorded(self) -> dict[str, Any]:
         """The part that goes into the run's settings. The rest is recorded as the run's inputs."""
@@ -43,6 +44,7 @@ class Plan:
             **asdict(self.settings),
             "min_coefficient": None if self.study else self.settings.coefficient_limit,
             "pick_weights": SCHEME,
+            "delays": self.delay_model_id is not None,
             "earth": "flat" if self.study else "spherical",
             **{name: asdict(values) if values else None for name, values in control.items()},
         }
@@ -61,6 +63,7 @@ class Plan:
             settings=Settings(**values),
             study=study,
             pairing=given["pairing"] and Pairing(**given["pairing"]),
+            delay_model_id=model_id if given.get("delays") else None,
         )
 
 
@@ -73,6 +76,7 @@ class Inputs:
     origins: np.ndarray  # the parent's, of the events that take part
     others: dict[str, list[int]]  # the ids of all its other events, by status
     loaded: Loaded
+    delay_s: Floats  # of each pick
 
 
 def read(session: Session, plan: Plan) -> Inputs:
@@ -84,7 +88,18 @@ def read(session: Session, plan: Plan) -> Inputs:
     rows = rows[selected & located]
     if not plan.study:  # ph2dt takes events in the order of its file; otherwise that order must not matter
         rows = rows[np.lexsort([rows[key] for key in ("depth_km", "longitude", "latitude", "time_us")])]
-    return Inputs(rows, others, load(session, rows, plan.as_of, without_runs=plan.settings.without_run))
+    loaded = load(session, rows, plan.as_of, without_runs=plan.settings.without_run)
+    return Inputs(rows, others, loaded, _delays_s(session, plan, loaded))
+
+
+def _delays_s(session: Session, plan: Plan, loaded: Loaded) -> Floats:
+    """They cancel in differences, and so act on the absolute residuals and errors."""
+    if plan.delay_model_id is None:
+        return np.zeros(len(loaded.picks))
+    delay_s, _ = delays.stored_s(session, loaded, models.get(session, plan.delay_model_id), plan.as_of)
+    if versions.by_id(session, plan.parent_id).model_id == plan.delay_model_id:
+        delay_s += delays.of_picks_s(loaded, corrections.of_version(session, plan.parent_id))
+    return delay_s
 
 
 def solve(plan: Plan, inputs: Inputs, on_iteration: Callable[[Iteration], None] | None = None) -> Solution:
@@ -93,12 +108,13 @@ def solve(plan: Plan, inputs: Inputs, on_iteration: Callable[[Iteration], None] 
     names, loaded, master = inputs.origins["name"].tolist(), inputs.loaded, plan.settings.master
     if master is not None and master not in names:
         raise NotFoundError(f"The master {master!r} is not among the selected events that have a location.")
+    picks = replace(loaded.picks, travel_time_s=loaded.picks.travel_time_s - inputs.delay_s)
     problem = Problem(
-        *(loaded.start, loaded.site_positions, loaded.picks, loaded.correlations, loaded.pick_differences),
+        *(loaded.start, loaded.site_positions, picks, loaded.correlations, loaded.pick_differences),
         VelocityModel.from_layers(plan.layers),
     )
     listed = np.isin(inputs.origins["source_id"], plan.study.event_ids) if plan.study and plan.study.event_ids else None
-    with _compilation_announced():
+    with compilation_announced():
         solution = relocate(
             problem,
             plan.settings,
@@ -113,22 +129,3 @@ def solve(plan: Plan, inputs: Inputs, on_iteration: Callable[[Iteration], None] 
             f"The master {master!r} is linked to no other event, so it anchors nothing. Choose another."
         )
     return solution
-
-
-@contextmanager
-def _compilation_announced() -> Iterator[None]:
-    from numba.core import event
-
-    class Announcer(event.Listener):  # type: ignore[misc]
-        has_spoken = False
-
-        def on_start(self, _: object) -> None:
-            if not self.has_spoken:
-                log.info("Compiling the solver for this machine. This happens once, and takes about half a minute.")
-            self.has_spoken = True
-
-        def on_end(self, _: object) -> None:
-            """Nothing to say."""
-
-    with event.install_listener("numba:compile", Announcer()):
-        yield

@@ -3,14 +3,14 @@
 import numpy as np
 
 from catalog import times
-from catalog.science.quality import grade
-from catalog.science.relocation.problem import Floats, Ints
+from catalog.science.quality import horizontal_sigma_km
+from catalog.science.relocation.problem import Ints
 from catalog.science.relocation.solution import Solution
 from catalog.store import solutions
 from catalog.store.session import Session
+from catalog.workflows import error_columns
 from catalog.workflows.relocate.plan import Inputs
 
-_AXES = ("east", "north", "depth")
 _COUNTS = ("correlation_p_count", "correlation_s_count", "pick_difference_p_count", "pick_difference_s_count")
 
 
@@ -37,7 +37,7 @@ def save(session: Session, run_id: int, version_id: int, parent_id: int, inputs:
         **dict(zip(_COUNTS, solution.kept_counts.T, strict=True)),
         "correlation_rms_s": solution.difference_rms_s[:, 0],
         "pick_difference_rms_s": solution.difference_rms_s[:, 1],
-        **_error_columns(solution.relative_covariance, "relative_"),
+        **error_columns.of_covariance(solution.relative_covariance, "relative_"),
         **_absolute_errors(inputs, solution),
     }
     arrivals = solution.arrivals
@@ -49,6 +49,8 @@ def save(session: Session, run_id: int, version_id: int, parent_id: int, inputs:
             for name in ("residual_s", "weight", "distance_km", "azimuth_deg", "takeoff_deg")
         },
     }
+    if inputs.delay_s.any():
+        residuals["delay_s"] = inputs.delay_s[arrivals.pick]
     solutions.add_origins(
         session, run_id, version_id, {name: array[moved] for name, array in columns.items()}, residuals
     )
@@ -56,26 +58,13 @@ def save(session: Session, run_id: int, version_id: int, parent_id: int, inputs:
         solutions.inherit_origins(session, run_id, version_id, parent_id, event_ids, status)
 
 
-def _error_columns(covariance: Floats, prefix: str) -> dict[str, Floats]:
-    sigma = np.sqrt(np.einsum("eii->ie", covariance))
-    columns = {f"{prefix}sigma_{axis}_km": sigma[n] for n, axis in enumerate(_AXES)} | {
-        f"{prefix}sigma_time_s": sigma[3]
-    }
-    return columns | {
-        f"{prefix}cov_{_AXES[a]}_{_AXES[b]}_km2": covariance[:, a, b] for a, b in ((0, 1), (0, 2), (1, 2))
-    }
-
-
 def _absolute_errors(inputs: Inputs, solution: Solution) -> dict[str, np.ndarray]:
     """An event with no picks is placed no better than its start was, so it keeps those errors, with the relative."""
-    columns = _error_columns(solution.covariance, "")
-    relative = _error_columns(solution.relative_covariance, "")
-    for errors, covariance in ((columns, solution.covariance), (relative, solution.relative_covariance)):
-        east, north, both = covariance[:, 0, 0], covariance[:, 1, 1], covariance[:, 0, 1]
-        errors["sigma_horizontal_km"] = np.sqrt((east + north) / 2 + np.hypot((east - north) / 2, both))
-    for name in (f"sigma_{axis}_km" for axis in (*_AXES, "horizontal")):
+    columns = error_columns.absolute(solution.covariance)
+    relative = error_columns.of_covariance(solution.relative_covariance)
+    relative["sigma_horizontal_km"] = horizontal_sigma_km(solution.relative_covariance)
+    for name in (f"sigma_{axis}_km" for axis in (*error_columns.AXES, "horizontal")):
         columns[name] = np.where(
             solution.phase_count > 0, columns[name], np.hypot(inputs.origins[name], relative[name])
         )
-    sigmas_km = zip(columns["sigma_horizontal_km"].tolist(), columns["sigma_depth_km"].tolist(), strict=True)
-    return columns | {"quality": np.array([None if np.isnan(h + z) else grade(h, z) for h, z in sigmas_km], object)}
+    return error_columns.graded(columns)

@@ -1,0 +1,1 @@
+"""Absolute locations from arrival times, one event at a time."""

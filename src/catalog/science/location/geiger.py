@@ -1,0 +1,58 @@
+"""Geiger's (1912) method from several starts: at other depths, and around the network for an event outside it."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from catalog.science.location._descent import DEPTH, EAST, MISFIT, NORTH, PRECISION
+from catalog.science.location.search import Ends, Search
+from catalog.science.relocation.problem import Floats, sum_by
+from catalog.science.relocation.rays import gaps_deg
+
+BELOW_SURFACE_KM = np.array([0.7, 3.3, 8.5, 19.0])  # off the round depths, at which models have their interfaces
+_ROUGH_KM = 0.05
+_SAME_BASIN_KM = 0.3
+_OUTSIDE_GAP_DEG = 180.0
+_SUSPECT_MISFIT = 9.0  # times the median event's, for each pick
+
+
+def minima(search: Search, depths_km: Sequence[float] | None) -> Ends:
+    first = search.descend(search.here())
+    known = np.column_stack([first.state[:, :3], np.full(len(first.event), _SAME_BASIN_KM)])
+    starts = Ends(first.event[:0], first.state[:0])
+    if search.task.free[DEPTH]:
+        below_km = search.task.top_km[:, None] + BELOW_SURFACE_KM
+        starts += search.at_depths(first, below_km if depths_km is None else np.array(depths_km))
+    if search.task.free[EAST]:
+        starts += _around_the_network(search, first)
+    others = search.descend(starts, tolerance_km=_ROUGH_KM, known=known)
+    apart = np.isfinite(others.state[:, MISFIT])
+    return first + search.descend(Ends(others.event[apart], others.state[apart]))
+
+
+def _around_the_network(search: Search, first: Ends) -> Ends:
+    """An event outside its stations may be on their other side, and one that fits badly may be anywhere."""
+    used, count = search.picks[:, PRECISION] > 0, len(first.event)
+    event, sensors_km = search.task.readings.event[used], search.picks[used, :2]
+    picks = np.bincount(event, minlength=count)
+    toward_km = sensors_km - first.state[event, :2]
+    gap_deg = gaps_deg(np.degrees(np.arctan2(toward_km[:, EAST], toward_km[:, NORTH])) + 180, event, count)
+    misfit = first.state[:, MISFIT] / picks
+    doubtful = np.flatnonzero((gap_deg > _OUTSIDE_GAP_DEG) | ~(misfit <= _SUSPECT_MISFIT * np.median(misfit)))
+
+    def mean(values: Floats) -> Floats:
+        return sum_by(event, values, count) / picks
+
+    sensors = sensors_km[:, EAST] + 1j * sensors_km[:, NORTH]
+    middle = mean(sensors.real) + 1j * mean(sensors.imag)
+    spread_km = np.sqrt(mean(np.abs(sensors - middle[event]) ** 2))[doubtful]
+    arm = first.state[doubtful, EAST] + 1j * first.state[doubtful, NORTH] - middle[doubtful]
+    radius_km = np.clip(np.abs(arm), spread_km, 5 * spread_km)
+    turns = np.exp(1j * (np.angle(arm)[:, None] + np.radians([90, 180, 270])))
+    places = (middle[doubtful, None] + radius_km[:, None] * turns).ravel()
+    event = doubtful.repeat(turns.shape[1])
+    state = first.state[event]
+    state[:, EAST], state[:, NORTH] = places.real, places.imag
+    if search.task.free[DEPTH]:
+        state[:, DEPTH] = search.task.top_km[event] + np.minimum(spread_km, BELOW_SURFACE_KM[2]).repeat(turns.shape[1])
+    return Ends(event, state)

@@ -1,0 +1,122 @@
+"""The misfit of every event around its present hypocentre, and the way down from any start."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from catalog.science import geodesy
+from catalog.science.location._descent import DEPTH, EAST, MISFIT, NORTH, PRECISION, TIME, descend
+from catalog.science.location.readings import Hypocentres, Readings
+from catalog.science.relocation.problem import Bools, Floats, Ints, Positions
+from catalog.science.traveltime.tracer import Tracer
+
+TOLERANCE_KM = 0.001
+_MAX_STEPS = 60
+
+
+@dataclass(frozen=True, eq=False)
+class Task:
+    """Events that all have enough picks."""
+
+    tracer: Tracer
+    sites: Positions
+    readings: Readings
+    top_km: Floats  # the least depth of each event
+    free: Bools  # east, north, depth, time
+
+    def __len__(self) -> int:
+        return len(self.top_km)
+
+    @cached_property
+    def bounds(self) -> Ints:
+        return self.readings.bounds(len(self))
+
+
+@dataclass(frozen=True, eq=False)
+class Ends:
+    """Where descents ended. A state is east and north of the search's centre, depth, origin time and misfit."""
+
+    event: Ints
+    state: Floats  # (ends, 5)
+
+    def __add__(self, other: "Ends") -> "Ends":
+        return Ends(np.concatenate([self.event, other.event]), np.concatenate([self.state, other.state]))
+
+    def best(self) -> "Ends":
+        """The lowest end of each event that has one, in the order of the events."""
+        order = np.lexsort((self.state[:, MISFIT], self.event))
+        rows = order[np.diff(self.event[order], prepend=-1) != 0]
+        return Ends(self.event[rows], self.state[rows])
+
+
+class Search:
+    """Each event's sensors lie in a plane about its centre, at their true distances and azimuths from it.
+
+    A source d km from the centre has a distance D to a sensor that is wrong by about D (d / 15,600 km)^2, so a search
+    that went far is followed by another from where it ended.
+    """
+
+    def __init__(self, task: Task, centres: Hypocentres, precision: Floats, core: float) -> None:
+        self.task, self.centres, self.core = task, centres, core
+        readings, sites = task.readings, task.sites
+        self.distance_km, east, north = geodesy.paths(
+            centres.latitude, centres.longitude, sites.latitude, sites.longitude, readings.event, readings.site
+        )
+        self.picks = np.empty((len(readings), 5))
+        self.picks[:, EAST], self.picks[:, NORTH] = self.distance_km * east, self.distance_km * north
+        self.picks[:, DEPTH], self.picks[:, TIME] = sites.depth_km[readings.site], readings.time_s - readings.delay_s
+        self.picks[:, PRECISION] = precision
+
+    def here(self) -> Ends:
+        """The centres, as starts."""
+        state = np.zeros((len(self.task), 5))
+        state[:, DEPTH], state[:, TIME] = self.centres.depth_km, self.centres.time_s
+        return Ends(np.arange(len(state)), state)
+
+    def descend(
+        self,
+        starts: Ends,
+        *,
+        hold: tuple[int, ...] = (),
+        tolerance_km: float = TOLERANCE_KM,
+        max_steps: int = _MAX_STEPS,
+        known: Floats | None = None,
+    ) -> Ends:
+        """`known` is an east, north, depth and radius for each event. A descent into that ball finds no minimum."""
+        task, state, free = self.task, starts.state.copy(), self.task.free.astype(float)
+        free[list(hold)] = 0.0
+        descend(
+            *task.tracer.medium,
+            task.bounds.astype(np.int64, copy=False),
+            self.picks,
+            np.ascontiguousarray(task.readings.phase),
+            task.top_km,
+            free,
+            float(self.core),
+            float(tolerance_km),
+            max_steps,
+            np.ascontiguousarray(starts.event, np.int64),
+            np.zeros((len(task), 4)) if known is None else known,
+            state,
+        )
+        return Ends(starts.event, state)
+
+    def misfits(self, places: Ends) -> Ends:
+        """At the places themselves, each with its best origin time."""
+        return self.descend(places, max_steps=0)
+
+    def hypocentres(self, best: Ends) -> Hypocentres:
+        """Of one end an event."""
+        east_km, north_km, depth_km, time_s, _ = best.state.T
+        if not self.task.free[EAST]:
+            return Hypocentres(self.centres.latitude, self.centres.longitude, depth_km.copy(), time_s.copy())
+        latitude, longitude = geodesy.move(self.centres.latitude, self.centres.longitude, east_km, north_km)
+        return Hypocentres(latitude, longitude, depth_km.copy(), time_s.copy())
+
+    def at_depths(self, places: Ends, depths_km: Floats) -> Ends:
+        """Each place at each of the depths, which are one row for all or a row a place, and kept below the surface."""
+        depths_km = np.broadcast_to(depths_km, (len(places.event), np.shape(depths_km)[-1]))
+        event, state = (array.repeat(depths_km.shape[1], axis=0) for array in (places.event, places.state))
+        state[:, DEPTH] = np.maximum(depths_km.ravel(), self.task.top_km[event] + 0.01)
+        return Ends(event, state)

@@ -1,0 +1,72 @@
+"""Everything that decides a location run's result, and the problem that follows from the database as it then was."""
+
+from dataclasses import dataclass, replace
+from typing import Self
+
+import numpy as np
+
+from catalog import times
+from catalog.science.location.locator import Problem
+from catalog.science.location.readings import Hypocentres
+from catalog.science.location.settings import Settings
+from catalog.science.traveltime.model import VelocityModel
+from catalog.store import models, runs
+from catalog.store.session import Session
+from catalog.workflows import arrivals, delays
+from catalog.workflows.loading import Loaded
+from catalog.workflows.weights.applying import pick_errors
+
+
+@dataclass(frozen=True)
+class Plan:
+    as_of: int
+    parent_id: int | None
+    model: models.StoredModel
+    event_ids: list[int]
+    settings: Settings
+
+    @classmethod
+    def of_run(cls, session: Session, run: runs.Run) -> Self:
+        (model_id,), parent_ids = (runs.inputs(session, run.run, kind) for kind in ("model", "version"))
+        settings = Settings(**{name: run.settings[name] for name in Settings.__dataclass_fields__})
+        event_ids = runs.inputs(session, run.run, "event")
+        return cls(run.as_of_run or 0, next(iter(parent_ids), None), models.get(session, model_id), event_ids, settings)
+
+
+@dataclass(frozen=True, eq=False)
+class Inputs:
+    origins: np.ndarray
+    loaded: Loaded
+    problem: Problem
+    scheme: dict[str, object]
+    delays_from: str | None
+
+
+def read(session: Session, plan: Plan) -> Inputs:
+    settings = plan.settings
+    found = arrivals.read(session, plan.parent_id, plan.event_ids, plan.as_of, without_runs=settings.without_run)
+    loaded, sites = found.loaded, found.loaded.site_positions
+    errors = pick_errors(session, loaded.pick_rows, settings.weights, plan.as_of)
+    delay_s, delays_from = np.zeros(len(loaded.picks)), None
+    if settings.delays:
+        delay_s, delays_from = delays.stored_s(session, loaded, plan.model, plan.as_of)
+    problem = Problem(
+        VelocityModel.from_layers(plan.model.layers),
+        sites if settings.elevations else replace(sites, depth_km=np.zeros(len(sites))),
+        *(loaded.picks, errors.sigma_s, errors.is_absolute, delay_s),
+        _given(found.origins, settings),
+    )
+    return Inputs(found.origins, loaded, problem, errors.scheme, delays_from)
+
+
+def _given(origins: np.ndarray, settings: Settings) -> Hypocentres:
+    """What an option fixes a parameter at: its own value, else the starting version's."""
+    latitude, longitude, depth_km = (origins[axis].copy() for axis in ("latitude", "longitude", "depth_km"))
+    time_s = np.where(np.isnan(latitude), np.nan, 0.0)  # an origin with no place has no more than a pick's time
+    if settings.epicentre is not None:
+        latitude[:], longitude[:] = settings.epicentre[0], (settings.epicentre[1] + 180) % 360 - 180
+    if settings.depth_km is not None:
+        depth_km[:] = settings.depth_km
+    if (fixed_us := times.of_setting("origin_time", settings.origin_time)) is not None:
+        time_s = (fixed_us - origins["time_us"]) / times.MICROSECONDS
+    return Hypocentres(latitude, longitude, depth_km, time_s)
