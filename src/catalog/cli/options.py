@@ -19,6 +19,16 @@ if TYPE_CHECKING:
 Json = Annotated[bool, typer.Option("--json", help="Print the result as JSON.")]
 Plot = Annotated[Path | None, typer.Option(metavar="FILE", help="Draw the result into a .png, .pdf or .svg file.")]
 NoRecord = Annotated[bool, typer.Option("--no-record", help="Store no run record.")]
+Locations = Annotated[
+    str | None, typer.Option("--from", metavar="NAME", help="The version of the locations. Default: the preferred.")
+]
+Magnitudes = Annotated[
+    str | None, typer.Option(metavar="NAME", help="The version of the magnitudes. Default: each event's preferred.")
+]
+MagnitudeType = Annotated[str | None, typer.Option(metavar="TYPE", help="Use magnitudes of this scale, such as ML.")]
+AllEventTypes = Annotated[
+    bool, typer.Option("--all-event-types", help="Keep blasts and other events known not to be earthquakes.")
+]
 typed_arguments: ContextVar[list[str]] = ContextVar("typed_arguments")
 
 _SHAPES = {"box": "WEST,EAST,SOUTH,NORTH", "radius": "LAT,LON,KM"}
@@ -100,6 +110,28 @@ def assignments(setting: str, given: list[str] | None, shape: str) -> dict[str, 
         require(setting, bool(key and value) and found.get(key, value) == value, item, f"{shape}, once for each")
         found[key] = value
     return found
+
+
+def selection_in(setting: str, text: str | None) -> "Selection | None":
+    """A second selection, from its options in one string.
+
+    >>> selection_in("versus", "--min-depth-km 10 --box=-5,5,40,50").given()
+    {'box': (-5.0, 5.0, 40.0, 50.0), 'min_depth_km': 10.0}
+    """
+    if text is None:
+        return None
+    wanted = 'selection options in quotes, such as "--start 2020-01-01 --min-depth-km 10"'
+    values: dict[str, Any] = dict.fromkeys(SELECTION)
+    try:
+        words = iter(shlex.split(text))
+        for word in words:
+            flag, is_joined, value = word.partition("=")
+            name, value = flag.removeprefix("--").replace("-", "_"), value if is_joined else next(words)
+            kind = SELECTION[name][0]
+            values[name] = [*(values[name] or []), value] if kind == list[str] else kind(value)
+    except (ValueError, KeyError, StopIteration):
+        require(setting, False, text, wanted)
+    return _selection(values)
 
 
 def _selection(values: dict[str, Any]) -> "Selection":

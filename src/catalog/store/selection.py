@@ -74,7 +74,7 @@ class Selection:
         for low, high in (("min_depth_km", "max_depth_km"), ("min_magnitude", "max_magnitude")):
             least, most = getattr(self, low), getattr(self, high)
             require(low, least is None or most is None or least <= most, least, f"at most {option(high)}, {most}")
-        start_us, end_us = _time_us("start", self.start), _time_us("end", self.end)
+        start_us, end_us = self.period_us()
         require("start", start_us is None or end_us is None or start_us < end_us, self.start, "before --end")
         if self.box is not None:
             west, east, south, north = self.box
@@ -90,6 +90,9 @@ class Selection:
             require("station_buffer_km", 0 < self.station_buffer_km < math.inf, self.station_buffer_km, "above 0")
         elif self.buffer_stations is not None:
             raise SettingsError("--buffer-stations needs --station-buffer-km, the distance around them.")
+
+    def period_us(self) -> tuple[int | None, int | None]:
+        return _time_us("start", self.start), _time_us("end", self.end)
 
     def given(self) -> dict[str, Any]:
         """The conditions that are set, as JSON can hold them."""

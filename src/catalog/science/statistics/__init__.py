@@ -1,0 +1,1 @@
+"""Statistics of a catalogue: completeness, b-values, rates, depths, swarms and declustering."""
