@@ -1,4 +1,5 @@
 -- One row a phase reading, as it was given. Reading error, weight code and source weight are different things.
+-- Rejected and replaced picks are here too: see `review`.
 SELECT
     e.name AS event, -- name of the event; NULL if unassociated
     NULLIF(s.network, '') AS network, -- network code, if the source gave one
@@ -21,8 +22,13 @@ SELECT
     f.path AS source, -- the file that it came from
     p.time_us AS time_us, -- arrival time, microseconds since 1970
     p.id AS pick, -- number of the pick, as in `residuals`
-    p.run_id AS run -- the run that added the row
+    p.run_id AS run, -- the run that added the row
+    NULLIF(r.decision, 'restored') AS review, -- `accepted`, `rejected` or `replaced`, as in `reviews`; else NULL
+    r.reason AS review_reason, -- the reason for the last decision
+    p.replaces_pick_id AS replaces_pick -- the pick that this one re-picks, or took into an event
 FROM pick p
 JOIN stream s ON s.id = p.stream_id
 LEFT JOIN event e ON e.id = p.event_id
 LEFT JOIN file f ON f.id = p.file_id
+LEFT JOIN review r ON r.id = (SELECT max(x.id) FROM review x WHERE x.pick_id = p.id)
+WHERE p.event_id IS NOT NULL OR NOT EXISTS (SELECT 1 FROM pick c WHERE c.replaces_pick_id = p.id)

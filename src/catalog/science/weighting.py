@@ -29,11 +29,16 @@ class Scheme:
     max_error_s: tuple[float, ...] = ()
 
 
+def tidy(value: float) -> float:
+    """Without the last digits that a product leaves, so that 1.3 times 0.035 is stored as 0.0455."""
+    return float(f"{value:.12g}")
+
+
 def from_ratios(
     name: str, sigma_s: float | None, ratios: tuple[float, ...], max_error_s: tuple[float, ...] = ()
 ) -> Scheme:
     """A scheme that treats P and S alike. `ratios` are the errors of codes 1, 2, ... over that of code 0."""
-    sigmas_s = tuple(float(f"{(sigma_s or NOMINAL_SIGMA_S) * ratio:.12g}") for ratio in (1.0, *ratios))
+    sigmas_s = tuple(tidy((sigma_s or NOMINAL_SIGMA_S) * ratio) for ratio in (1.0, *ratios))
     return Scheme(name, sigmas_s, sigmas_s, sigma_s is not None, max_error_s)
 
 

@@ -95,6 +95,18 @@ def _is_latest(rows: Times, run_id: Ints) -> Bools:
     return is_latest
 
 
+def _is_outranked(rows: np.ndarray, site: Ints, is_used: Bools) -> Bools:
+    """Which automatic picks come after a used manual one of their phase and site. A plain P stands for Pg and Pn."""
+    key = (rows["event_id"] * (site.max(initial=0) + 1) + site) * 2 + (rows["phase"] & 1)
+    keys, group = np.unique(key, return_inverse=True)
+    branch, position = rows["phase"] >> 1, np.arange(len(rows))
+    is_manual = is_used & (rows["is_automatic"] == 0)
+    first = np.full((len(keys), 3), len(rows))
+    np.minimum.at(first, (group[is_manual], branch[is_manual]), position[is_manual])
+    rival = np.where(branch == 0, first.min(axis=1)[group], np.minimum(first[group, 0], first[group, branch]))
+    return (rows["is_automatic"] == 1) & (rival < position)
+
+
 class _Loader:
     def __init__(
         self, session: Session, origins: np.ndarray, as_of: int, without_runs: Sequence[int], keep_unplaced: bool
@@ -112,12 +124,15 @@ class _Loader:
 
     def picks(self) -> tuple[Picks, np.ndarray]:
         rows = self._of_wanted_runs(arrays.picks(self._session, self._event_ids, self._as_of), "picks")
-        if rejected := reviews.rejected(self._session, "pick", self._as_of):
-            rows = rows[self.removed.keep("picks rejected in review", ~np.isin(rows["id"], list(rejected)))]
+        decisions = reviews.decisions(self._session, "pick", self._as_of)
+        for unwanted in reviews.LEFT_OUT:
+            if ids := [pick_id for pick_id, decision in decisions.items() if decision == unwanted]:
+                rows = rows[self.removed.keep(f"picks {unwanted} in review", ~np.isin(rows["id"], ids))]
         self.file_ids.update(np.unique(rows["file_id"]).tolist())
         weight = pick_weights(rows["error_s"], rows["weight_code"], rows["source_weight"], rows["file_id"])
         # Of two picks of one phase at one sensor the first is used: of higher priority, not automatic, from the latest
-        # run, used by its source, of the greater weight, earlier.
+        # run, used by its source, of the greater weight, earlier. Only a priority above 0 lifts an automatic pick over
+        # another, as the picks of a merged bulletin have -1.
         unused = ~(np.abs(rows["source_weight"]) > 0)
         order = np.lexsort(
             (
@@ -128,12 +143,16 @@ class _Loader:
                 -rows["run_id"],
                 rows["is_automatic"],
                 -rows["priority"],
+                (rows["is_automatic"] == 1) & (rows["priority"] <= 0),
             )
         )
         rows, weight = rows[order], weight[order]
         event = self._number[rows["event_id"]]
         site = self._sites(rows["stream_id"], event)
         placed = self._placed(site, "picks")
+        if 0 < rows["is_automatic"].sum() < len(rows):
+            is_outranked = _is_outranked(rows[placed], site[placed], weight[placed] != 0)
+            placed[placed] = self.removed.keep("automatic picks that a manual one outranks", ~is_outranked)
         travel_time_s = (rows["time_us"] - self._time_us[event]) / times.MICROSECONDS
         return Picks(event, site, rows["phase"], travel_time_s, weight).take(placed), rows[placed]
 

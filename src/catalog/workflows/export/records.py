@@ -1,10 +1,12 @@
 """A version's events as records for the writers, read a batch at a time."""
 
 from collections.abc import Iterable, Iterator
+from dataclasses import fields
 
 from catalog.formats import preferred
-from catalog.records import Event
-from catalog.store import events, streams
+from catalog.records import Event, Pick
+from catalog.science.pick_weights import UNUSED_CODE
+from catalog.store import events, reviews, runs, streams
 from catalog.store.events import StoredEvent
 from catalog.store.session import Session
 from catalog.workflows.batches import batches
@@ -14,15 +16,36 @@ _BATCH_EVENTS = 500
 
 
 def stored_records(session: Session, version_id: int | None, ids: list[int]) -> Iterator[StoredEvent]:
-    """Events under their unique names. One with no magnitude in the version gets its preferred magnitude."""
-    known_streams = streams.by_id(session)
+    """Events under their unique names. One with no magnitude in the version gets its preferred magnitude.
+
+    A pick that was rejected or replaced in review stays, as residuals may refer to it, and is marked as unused.
+    """
+    known_streams, rejected = streams.by_id(session), reviews.rejected(session, "pick", runs.latest(session))
     for batch in batches(ids, _BATCH_EVENTS):
         magnitudes = events.preferred_magnitudes(session, batch)
         for stored in events.read(session, batch, version_id, known_streams):
             stored.record.source_id = stored.name
             if not stored.record.magnitudes and stored.id in magnitudes:
                 stored.record.magnitudes.append(magnitudes[stored.id])
+            for position, pick_id in enumerate(stored.pick_ids):
+                if pick_id in rejected:
+                    stored.record.picks[position] = _rejected(stored.record.picks[position])
             yield stored
+
+
+def warn_of_rejected_picks(session: Session, event_ids: list[int], warnings: list[str], *, are_written: bool) -> None:
+    """For a format that holds picks. The input of a locator has only those that it is to use."""
+    if count := reviews.count_rejected_picks(session, event_ids):
+        fate = "Exported with no weight" if are_written else "Not exported"
+        warn(warnings, f"{fate}, as rejected or replaced in review: {counted(count, 'pick')}.")
+
+
+def _rejected(pick: Pick) -> Pick:
+    marked = Pick(*(getattr(pick, field.name) for field in fields(pick)))
+    marked.source_weight = 0.0
+    if marked.weight_code is not None:
+        marked.weight_code = max(marked.weight_code, UNUSED_CODE)
+    return marked
 
 
 def relocated_only(found: Iterable[Event], warnings: list[str]) -> Iterator[Event]:

@@ -1,0 +1,1 @@
+"""`catalog review`: looking at events and picks, and deciding on them."""

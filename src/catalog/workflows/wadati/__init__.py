@@ -1,0 +1,1 @@
+"""`catalog wadati`: Vp/Vs, and the picks that do not fit it."""

@@ -1,0 +1,156 @@
+"""From loaded picks to the Wadati diagram and its outliers."""
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from catalog import times
+from catalog.errors import InputError
+from catalog.science.relocation.problem import Picks, Tally
+from catalog.science.wadati import diagram
+from catalog.science.wadati.blame import blame
+from catalog.workflows.messages import some
+from catalog.workflows.sites import label
+from catalog.workflows.weights.readings import Readings
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+_USUAL_VP_VS = (1.4, 2.3)
+_POOR_CORRELATION = 0.9
+
+
+@dataclass(frozen=True)
+class Outlier:
+    pick: int
+    event: str
+    station: str
+    phase: str
+    time: str
+    late_s: float  # how late the pick is, if it is the wrong one
+    certain: bool  # if not, its station's other pick may be the wrong one, and is listed too
+
+
+@dataclass(frozen=True)
+class WadatiResult:
+    """Errors are one standard deviation, and None for a single event."""
+
+    run: int | None
+    events: int
+    pairs: int
+    vp_vs_ols: float  # from all pairs
+    vp_vs_ols_error: float | None
+    vp_vs_orthogonal: float
+    vp_vs_orthogonal_error: float | None
+    correlation: float
+    pairs_kept: int
+    vp_vs: float  # orthogonal, after outliers
+    vp_vs_error: float | None
+    vp_vs_ols_kept: float
+    vp_vs_ols_kept_error: float | None
+    correlation_kept: float
+    max_residual_s: float
+    outliers: list[Outlier]
+    unresolved_events: list[str]  # whose stations disagree, with no majority to say which is wrong
+    rejected: int
+    removed: dict[str, int]
+    warnings: list[str]
+
+    def summary(self) -> dict[str, Any]:
+        figures = {key: value for key, value in vars(self).items() if key != "run"}
+        return figures | {"outliers": [outlier.pick for outlier in self.outliers]}
+
+
+@dataclass(frozen=True, eq=False)
+class Analysis:
+    result: WadatiResult
+    couples: diagram.Couples
+    is_kept: np.ndarray
+    before: diagram.Ratio
+    after: diagram.Ratio
+
+    def figure(self) -> "Figure":
+        from catalog.report.wadati import wadati_diagram
+
+        return wadati_diagram(self.couples, self.is_kept, self.before, self.after)
+
+
+def analyse(found: Readings, max_residual_s: float | None) -> Analysis:
+    loaded, removed = found.loaded, Tally(found.removed)
+    used = removed.keep("picks marked as unused", loaded.picks.weight != 0)
+    picks, rows = loaded.picks.take(used), loaded.pick_rows[used]
+    couples = _paired(picks, removed)
+    before = diagram.ratio(couples)
+    screening = diagram.screen(couples, max_residual_s)
+    is_kept = ~(screening.is_outlier | screening.is_unresolved)
+    try:
+        after = diagram.ratio(couples.take(is_kept))
+    except InputError:
+        raise InputError(
+            f"No two stations agree within {screening.limit_s:g} s, so no pair is left. Raise --max-residual-s."
+        ) from None
+    guilt = blame(picks, couples, screening, loaded.start, loaded.site_positions)
+    names, labels = found.origins["name"], [label(site) for site in loaded.sites]
+    off = couples.take(screening.is_outlier)
+    outliers = [
+        Outlier(
+            *(int(rows["id"][pick]), names[off.event[n]], labels[off.site[n]], phase),
+            *(times.to_iso(int(rows["time_us"][pick])), round(float(late_s), 3), bool(guilt.is_certain[n])),
+        )
+        for n in range(len(off))
+        for phase, pick, late_s in (("P", off.p_pick[n], guilt.p_error_s[n]), ("S", off.s_pick[n], guilt.s_error_s[n]))
+        if not np.isnan(late_s)
+    ]
+    faulty = sorted({labels[site] for site in couples.site[np.abs(screening.site_offset_s) > screening.limit_s]})
+    result = WadatiResult(
+        run=None,
+        events=before.events,
+        pairs=before.pairs,
+        vp_vs_ols=before.ordinary.slope,
+        vp_vs_ols_error=before.ordinary.slope_error,
+        vp_vs_orthogonal=before.orthogonal.slope,
+        vp_vs_orthogonal_error=before.orthogonal.slope_error,
+        correlation=before.correlation,
+        pairs_kept=after.pairs,
+        vp_vs=after.orthogonal.slope,
+        vp_vs_error=after.orthogonal.slope_error,
+        vp_vs_ols_kept=after.ordinary.slope,
+        vp_vs_ols_kept_error=after.ordinary.slope_error,
+        correlation_kept=after.correlation,
+        max_residual_s=screening.limit_s,
+        outliers=outliers,
+        unresolved_events=names[np.unique(couples.event[screening.is_unresolved])].tolist(),
+        rejected=0,
+        removed=dict(removed),
+        warnings=_doubts(after, faulty),
+    )
+    return Analysis(result, couples, is_kept, before, after)
+
+
+def _paired(picks: Picks, removed: Tally) -> diagram.Couples:
+    couples = diagram.couples(picks)
+    if lone := len(picks) - 2 * len(couples):
+        removed["picks that are not the P and S of one station"] = lone
+    has_company = np.bincount(couples.event)[couples.event] > 1
+    couples = couples.take(removed.keep("events with P and S at one station only", has_company))
+    if not len(couples):
+        raise InputError(
+            f"No event has both P and S at two stations, among {len(picks):,} used picks, so there is no diagram."
+        )
+    return couples
+
+
+def _doubts(after: diagram.Ratio, faulty: list[str]) -> list[str]:
+    doubts, vp_vs = [], after.orthogonal.slope
+    if faulty:
+        doubts.append(f"Off the line in most events: {some('station', faulty)}. Check the clock and the S picks.")
+    if not _USUAL_VP_VS[0] <= vp_vs <= _USUAL_VP_VS[1]:
+        doubts.append(
+            f"A Vp/Vs of {vp_vs:.2f} is unusual for rock. Check the phase labels and the grouping into events."
+        )
+    elif after.correlation < _POOR_CORRELATION:
+        doubts.append(
+            f"The times correlate poorly ({after.correlation:.2f}), so both slopes are biased by pick errors."
+        )
+    return doubts
