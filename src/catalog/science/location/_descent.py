@@ -18,14 +18,72 @@ from catalog.science.traveltime._branches import kernel
 Floats = NDArray[np.float64]
 
 EAST, NORTH, DEPTH, TIME, MISFIT = range(5)  # the columns of a state
-PRECISION = 4  # those of a pick are the first four, for its sensor and its arrival, and this: 1 / sigma^2
+# Those of a pick: the first four, for its sensor and arrival, then 1 / sigma^2, its code and its place in a table.
+PRECISION, PHASE, PLANE = range(4, 7)
 _RESIDUAL = 3  # those of a traced pick are three derivatives, and this
 _MAX_REACH_KM = 3000.0
 _FIRST_DEPTH_STEP_KM = 8.0
+_EXACT_DEPTH_STEP_KM = 0.5  # rays are traced only near a minimum that the table gave
+_NEGLIGIBLE = 4e-4  # of the mean square residual: a step that gains no more is a fiftieth of the error
 _LEAST_DAMPING = 1e-7
 # Level rays say nothing of depth, so a source that once touched the surface would stay there.
 _TOWARD_SURFACE = 0.8
 _BATCH = 16
+
+
+@kernel
+def _trace(
+    profiles: Floats,
+    bounds: Floats,
+    mantle: int,
+    spherical: bool,
+    picks: Floats,
+    x: float,
+    y: float,
+    z: float,
+    traced: Floats,
+) -> None:
+    for row in range(len(picks)):
+        if picks[row, PRECISION] > 0:
+            east, north = x - picks[row, EAST], y - picks[row, NORTH]
+            distance = math.sqrt(east * east + north * north) + 1e-12
+            travel, outward, traced[row, DEPTH], _ = trace_ray(
+                profiles, bounds, mantle, spherical, distance, z, picks[row, DEPTH], np.int8(picks[row, PHASE])
+            )
+            traced[row, EAST], traced[row, NORTH] = outward * east / distance, outward * north / distance
+            traced[row, _RESIDUAL] = picks[row, TIME] - travel
+
+
+@kernel
+def _interpolate(
+    table: Floats, depths: Floats, scale: float, picks: Floats, x: float, y: float, z: float, traced: Floats
+) -> None:
+    """As `_trace`, from a `table.Table`."""
+    level, nodes = 0, table.shape[2] - 1
+    while level < len(depths) - 2 and depths[level + 1] <= z:
+        level += 1
+    per_km = 1 / (depths[level + 1] - depths[level])
+    lower = (z - depths[level]) * per_km
+    for row in range(len(picks)):
+        east, north, down = x - picks[row, EAST], y - picks[row, NORTH], z - picks[row, DEPTH]
+        distance = math.sqrt(east * east + north * north) + 1e-9
+        straight, thinning = math.sqrt(distance * distance + down * down), 1 / (distance + scale)
+        node, plane = min(int(nodes * distance * thinning), nodes - 1), int(picks[row, PLANE])
+        farther, share = nodes * distance * thinning - node, picks[row, PLANE] - plane
+        a, b = table[plane, level, node], table[plane, level, node + 1]
+        c, d = table[plane, level + 1, node], table[plane, level + 1, node + 1]
+        if share > 0:
+            a += share * (table[plane + 1, level, node] - a)
+            b += share * (table[plane + 1, level, node + 1] - b)
+            c += share * (table[plane + 1, level + 1, node] - c)
+            d += share * (table[plane + 1, level + 1, node + 1] - d)
+        above, below = a + farther * (b - a), c + farther * (d - c)
+        slowness = above + lower * (below - above)
+        by_distance = (b - a + lower * (d - c - b + a)) * nodes * scale * thinning * thinning
+        outward = slowness / straight + straight * by_distance / distance
+        traced[row, EAST], traced[row, NORTH] = outward * east, outward * north
+        traced[row, DEPTH] = slowness * down / straight + straight * (below - above) * per_km
+        traced[row, _RESIDUAL] = picks[row, TIME] - straight * slowness
 
 
 @kernel
@@ -111,9 +169,12 @@ def descend(
     profile_bounds: Floats,
     mantle: int,
     spherical: bool,
+    table: Floats,
+    table_depths_km: Floats,
+    table_scale_km: float,
+    is_exact: bool,
     bounds: NDArray[np.int64],
     all_picks: Floats,
-    phases: NDArray[np.int8],
     top_km: Floats,
     free: Floats,
     core: float,
@@ -136,24 +197,13 @@ def descend(
             event, state = events[number], states[number]
             picks = all_picks[bounds[event] : bounds[event + 1]]
             x, y, z, time = state[EAST], state[NORTH], state[DEPTH], state[TIME]
-            damping, depth_step_km, state[MISFIT] = 1e-3, _FIRST_DEPTH_STEP_KM, math.inf
+            damping, depth_step_km = (1e-5, _EXACT_DEPTH_STEP_KM) if is_exact else (1e-3, _FIRST_DEPTH_STEP_KM)
+            state[MISFIT] = math.inf
             for steps in range(max_steps + 1):
-                for row in range(len(picks)):
-                    if picks[row, PRECISION] > 0:
-                        east, north = x - picks[row, EAST], y - picks[row, NORTH]
-                        distance = math.sqrt(east * east + north * north) + 1e-12
-                        travel, outward, traced[row, DEPTH], _ = trace_ray(
-                            profiles,
-                            profile_bounds,
-                            mantle,
-                            spherical,
-                            distance,
-                            z,
-                            picks[row, DEPTH],
-                            phases[bounds[event] + row],
-                        )
-                        traced[row, EAST], traced[row, NORTH] = outward * east / distance, outward * north / distance
-                        traced[row, _RESIDUAL] = picks[row, TIME] - travel
+                if is_exact:
+                    _trace(profiles, profile_bounds, mantle, spherical, picks, x, y, z, traced)
+                else:
+                    _interpolate(table, table_depths_km, table_scale_km, picks, x, y, z, traced)
                 if free[TIME]:
                     time = _fitted_time(picks, traced, core)
                 misfit, moved_km = _misfit(picks, traced, time, core), abs(z - state[DEPTH])
@@ -170,9 +220,12 @@ def descend(
                 up_km = min(depth_step_km, _TOWARD_SURFACE * max(state[DEPTH] - top_km[event], 0.0))
                 east, north, down = _step(sums, damping, up_km, min(depth_step_km, MAX_DEPTH_KM - state[DEPTH]))
                 x, y, z = state[EAST] + east, state[NORTH] + north, state[DEPTH] + down
+                gain = east * sums[0, 3] + north * sums[1, 3] + down * sums[2, 3]
                 apart = (x - known[event, EAST]) ** 2 + (y - known[event, NORTH]) ** 2 + (z - known[event, DEPTH]) ** 2
                 if apart < known[event, 3] ** 2:
                     state[MISFIT] = math.inf
+                    break
+                if gain * len(picks) < _NEGLIGIBLE * state[MISFIT] and damping < 1e-2:
                     break
                 if not (
                     east * east + north * north + down * down > tolerance_km**2 and math.hypot(x, y) < _MAX_REACH_KM

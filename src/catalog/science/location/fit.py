@@ -32,10 +32,10 @@ class Weights:
 
 
 class Fit:
-    def __init__(self, task: Task, hypocentres: Hypocentres, weights: Weights) -> None:
+    def __init__(self, task: Task, hypocentres: Hypocentres, weights: Weights, traced: Traced | None = None) -> None:
         readings = task.readings
         self.task, self.hypocentres, self.weights, self.event = task, hypocentres, weights, readings.event
-        self.traced: Traced = trace(
+        self.traced = traced or trace(
             task.tracer, Rays(readings.event, readings.site, readings.phase), hypocentres, task.sites
         )
         self.residual_s = readings.time_s - readings.delay_s - self.traced.time_s - hypocentres.time_s[self.event]
@@ -83,6 +83,16 @@ class Fit:
                 variance = (freedom * variance + _PRIOR_FREEDOM * stated) / (freedom + _PRIOR_FREEDOM)
         variance = np.maximum(variance, stated if are_absolute else _LEAST_SIGMA_S**2)
         return np.where(np.isfinite(readings.sigma_s), np.sqrt(variance), np.inf)
+
+    def covariance(self, scale: Floats, *, is_weighed: bool) -> Floats:
+        """Unless the weights were fitted, they may misjudge S or far picks, whose real errors are carried through."""
+        if is_weighed or self.freedom.sum() < _ENOUGH_FOR_TERMS:
+            return self.inverse * scale[:, None, None]
+        sigma_s = np.where(self.used, self.fitted_sigmas_s(are_absolute=False), 0.0)
+        ratio = (sigma_s / self.weights.sigma_s) ** 2
+        ratio /= np.average(ratio, weights=self.freedom)
+        middle = self.blocks(self.weight * ratio) + np.eye(4) / MAX_SIGMA**2
+        return self.inverse @ middle @ self.inverse * scale[:, None, None]
 
     @cached_property
     def scale(self) -> Floats:

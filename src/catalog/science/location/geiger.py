@@ -10,24 +10,33 @@ from catalog.science.relocation.problem import Floats, sum_by
 from catalog.science.relocation.rays import gaps_deg
 
 BELOW_SURFACE_KM = np.array([0.7, 3.3, 8.5, 19.0])  # off the round depths, at which models have their interfaces
-_ROUGH_KM = 0.05
-_SAME_BASIN_KM = 0.3
+_SAME_BASIN_KM = 0.2
 _OUTSIDE_GAP_DEG = 180.0
 _SUSPECT_MISFIT = 9.0  # times the median event's, for each pick
 
 
 def minima(search: Search, depths_km: Sequence[float] | None) -> Ends:
-    first = search.descend(search.here())
+    return refined(search, rough_minima(search, depths_km))
+
+
+def refined(search: Search, rough: Ends) -> Ends:
+    """By traced rays, the distinct minima that are not far worse than their event's best."""
+    rough = rough.distinct(_SAME_BASIN_KM)
+    best, picks = rough.best(), np.diff(search.task.bounds)[rough.event]
+    least = best.state[np.searchsorted(best.event, rough.event), MISFIT]
+    return search.descend(rough.take(rough.state[:, MISFIT] <= least * (1 + 30 / picks) + 10))
+
+
+def rough_minima(search: Search, depths_km: Sequence[float] | None = None) -> Ends:
+    first = search.descend(search.here(), is_exact=False)
     known = np.column_stack([first.state[:, :3], np.full(len(first.event), _SAME_BASIN_KM)])
-    starts = Ends(first.event[:0], first.state[:0])
+    starts = first.take(np.empty(0, int))
     if search.task.free[DEPTH]:
         below_km = search.task.top_km[:, None] + BELOW_SURFACE_KM
         starts += search.at_depths(first, below_km if depths_km is None else np.array(depths_km))
     if search.task.free[EAST]:
         starts += _around_the_network(search, first)
-    others = search.descend(starts, tolerance_km=_ROUGH_KM, known=known)
-    apart = np.isfinite(others.state[:, MISFIT])
-    return first + search.descend(Ends(others.event[apart], others.state[apart]))
+    return first + search.descend(starts, is_exact=False, known=known)
 
 
 def _around_the_network(search: Search, first: Ends) -> Ends:

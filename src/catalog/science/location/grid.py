@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from catalog.science.location._descent import DEPTH, EAST, MISFIT, NORTH, PRECISION, TIME
-from catalog.science.location.geiger import minima as geiger_minima
+from catalog.science.location.geiger import refined, rough_minima
 from catalog.science.location.search import Ends, Search
 from catalog.science.relocation.problem import Floats
 
@@ -21,14 +21,14 @@ _CUBE_NODES = 41  # along each side
 
 def minima(search: Search) -> Ends:
     """The grid's minima join Geiger's, so the result is never worse than that."""
-    ends = geiger_minima(search, None)
+    ends = rough_minima(search)
     for begin in range(0, len(search.task), _EVENTS_AT_ONCE):
         nodes = _nodes(search, np.arange(begin, min(begin + _EVENTS_AT_ONCE, len(search.task))))
         event = begin + np.arange(len(nodes)).repeat(nodes[0].size // 5)
-        state = search.misfits(Ends(event, nodes.reshape(-1, 5))).state
+        state = search.misfits(Ends(event, nodes.reshape(-1, 5)), is_exact=False).state
         lowest = _local_minima(state[:, MISFIT].reshape(nodes.shape[:-1]))
-        ends += search.descend(Ends(event[lowest], state[lowest]))
-    return ends
+        ends += search.descend(Ends(event[lowest], state[lowest]), is_exact=False)
+    return refined(search, ends)
 
 
 def _nodes(search: Search, events: np.ndarray) -> Floats:

@@ -27,7 +27,6 @@ from catalog.science.traveltime.tracer import MAX_DISTANCE_KM, Tracer
 
 # Until the residuals tell their size, a robust search takes these for the errors of all picks, in turn.
 _ROUGH_SIGMAS_S = (1.0, 0.25)
-_ROUGH_KM = 0.2
 _REWEIGHINGS = 2
 _TERM_ROUNDS = 30
 _SETTLED_S = 0.0005
@@ -137,9 +136,9 @@ class _Run:
             self._approach()
             for _ in range(_REWEIGHINGS):
                 self._reweigh()
-                self._polish()
+                self._polish(is_exact=False)
         else:
-            self.now = search.hypocentres(search.descend(search.here(), hold=(DEPTH,), tolerance_km=_ROUGH_KM))
+            self.now = search.hypocentres(search.descend(search.here(), hold=(DEPTH,), is_exact=False))
         self._explore()
         if has_limits or (self.best.state[:, :2] ** 2).sum(axis=1).max() > 50**2:
             self._reweigh()
@@ -169,7 +168,9 @@ class _Run:
         if self.are_absolute:
             scale = np.maximum(scale, 1.0)
         rivals = Rivals.among(self.ends, self.best, fit, scale)
-        covariance = fit.inverse * scale[:, None, None] + (0 if is_stated else rivals.covariance)
+        covariance = fit.inverse
+        if not is_stated:
+            covariance = fit.covariance(scale, is_weighed=self.is_robust) + rivals.covariance
         if has_terms:
             carried = station_terms.carried_covariance(fit, self.task.readings.delay_s - given_s)
             origins, residuals = describe(fit, covariance + carried, covariance, rivals)
@@ -185,11 +186,7 @@ class _Run:
         used = np.isfinite(self.task.readings.sigma_s)
         for sigma_s, hold in zip(_ROUGH_SIGMAS_S, [(DEPTH,), ()], strict=True):
             search = Search(self.task, self.now, used / sigma_s**2, CORE)
-            ends = (
-                search.descend(search.here(), hold=hold, tolerance_km=_ROUGH_KM)
-                if hold
-                else geiger.minima(search, None)
-            )
+            ends = search.descend(search.here(), hold=hold, is_exact=False) if hold else geiger.rough_minima(search)
             self.now = search.hypocentres(ends.best())
         self.weights = replace(self.weights, sigma_s=np.where(used, _ROUGH_SIGMAS_S[-1], np.inf))
 
@@ -201,9 +198,9 @@ class _Run:
         self.weights = Weights(sigma_s, shares(fit, self.settings, self.removed), self.weights.core)
         return fit
 
-    def _polish(self) -> None:
+    def _polish(self, *, is_exact: bool = True) -> None:
         search = self._search()
-        self.now = search.hypocentres(search.descend(search.here()))
+        self.now = search.hypocentres(search.descend(search.here(), is_exact=is_exact))
 
     def _explore(self) -> None:
         search, depths_km = self._search(), self.settings.start_depths_km

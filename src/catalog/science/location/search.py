@@ -6,12 +6,15 @@ from functools import cached_property
 import numpy as np
 
 from catalog.science import geodesy
-from catalog.science.location._descent import DEPTH, EAST, MISFIT, NORTH, PRECISION, TIME, descend
+from catalog.science.location._descent import DEPTH, EAST, MISFIT, NORTH, PHASE, PLANE, PRECISION, TIME, descend
 from catalog.science.location.readings import Hypocentres, Readings
+from catalog.science.location.table import Table
 from catalog.science.relocation.problem import Bools, Floats, Ints, Positions
+from catalog.science.relocation.rays import cartesian_km
 from catalog.science.traveltime.tracer import Tracer
 
-TOLERANCE_KM = 0.001
+_TOLERANCE_KM = 0.001
+_ROUGH_KM = 0.02
 _MAX_STEPS = 60
 
 
@@ -24,6 +27,15 @@ class Task:
     readings: Readings
     top_km: Floats  # the least depth of each event
     free: Bools  # east, north, depth, time
+    table: Table | None = None  # made here, and kept through `replace`
+
+    def __post_init__(self) -> None:
+        if self.table is None:
+            sites = self.sites.take(np.flatnonzero(np.bincount(self.readings.site)))
+            points_km = cartesian_km(sites)
+            scale_km = np.clip(np.median(np.linalg.norm(points_km - np.median(points_km, axis=0), axis=1)), 1, 100)
+            table = Table.of(self.tracer, self.readings.phase, sites.depth_km, self.top_km.min(), float(scale_km))
+            object.__setattr__(self, "table", table)
 
     def __len__(self) -> int:
         return len(self.top_km)
@@ -43,11 +55,24 @@ class Ends:
     def __add__(self, other: "Ends") -> "Ends":
         return Ends(np.concatenate([self.event, other.event]), np.concatenate([self.state, other.state]))
 
+    def take(self, rows: Ints | Bools) -> "Ends":
+        return Ends(self.event[rows], self.state[rows])
+
+    def distinct(self, apart_km: float) -> "Ends":
+        """Each event's minima, less those that lie next to a lower one."""
+        left = self.take(np.isfinite(self.state[:, MISFIT]))
+        found = left.take(np.empty(0, int))
+        while len(left.event):
+            best = left.best()
+            found += best
+            offset_km = left.state[:, :3] - best.state[np.searchsorted(best.event, left.event), :3]
+            left = left.take(np.einsum("ni,ni->n", offset_km, offset_km) > apart_km**2)
+        return found
+
     def best(self) -> "Ends":
         """The lowest end of each event that has one, in the order of the events."""
         order = np.lexsort((self.state[:, MISFIT], self.event))
-        rows = order[np.diff(self.event[order], prepend=-1) != 0]
-        return Ends(self.event[rows], self.state[rows])
+        return self.take(order[np.diff(self.event[order], prepend=-1) != 0])
 
 
 class Search:
@@ -63,10 +88,13 @@ class Search:
         self.distance_km, east, north = geodesy.paths(
             centres.latitude, centres.longitude, sites.latitude, sites.longitude, readings.event, readings.site
         )
-        self.picks = np.empty((len(readings), 5))
+        self.picks = np.empty((len(readings), 7))
         self.picks[:, EAST], self.picks[:, NORTH] = self.distance_km * east, self.distance_km * north
         self.picks[:, DEPTH], self.picks[:, TIME] = sites.depth_km[readings.site], readings.time_s - readings.delay_s
-        self.picks[:, PRECISION] = precision
+        self.picks[:, PRECISION], self.picks[:, PHASE] = precision, readings.phase
+        assert task.table is not None
+        self.table = task.table
+        self.picks[:, PLANE] = self.table.planes(readings.phase, self.picks[:, DEPTH])
 
     def here(self) -> Ends:
         """The centres, as starts."""
@@ -79,22 +107,26 @@ class Search:
         starts: Ends,
         *,
         hold: tuple[int, ...] = (),
-        tolerance_km: float = TOLERANCE_KM,
+        is_exact: bool = True,
+        tolerance_km: float = _TOLERANCE_KM,
         max_steps: int = _MAX_STEPS,
         known: Floats | None = None,
     ) -> Ends:
-        """`known` is an east, north, depth and radius for each event. A descent into that ball finds no minimum."""
+        """`known` is an east, north, depth and radius for each event. A descent into that ball finds no minimum.
+
+        Unless `is_exact`, times come from the table, and the minimum is good to some tens of metres.
+        """
         task, state, free = self.task, starts.state.copy(), self.task.free.astype(float)
         free[list(hold)] = 0.0
         descend(
             *task.tracer.medium,
+            *(self.table.slowness_s_km, self.table.depths_km, self.table.scale_km, is_exact),
             task.bounds.astype(np.int64, copy=False),
             self.picks,
-            np.ascontiguousarray(task.readings.phase),
             task.top_km,
             free,
             float(self.core),
-            float(tolerance_km),
+            float(tolerance_km if is_exact else max(tolerance_km, _ROUGH_KM)),
             max_steps,
             np.ascontiguousarray(starts.event, np.int64),
             np.zeros((len(task), 4)) if known is None else known,
@@ -102,9 +134,9 @@ class Search:
         )
         return Ends(starts.event, state)
 
-    def misfits(self, places: Ends) -> Ends:
+    def misfits(self, places: Ends, *, is_exact: bool = True) -> Ends:
         """At the places themselves, each with its best origin time."""
-        return self.descend(places, max_steps=0)
+        return self.descend(places, is_exact=is_exact, max_steps=0)
 
     def hypocentres(self, best: Ends) -> Hypocentres:
         """Of one end an event."""

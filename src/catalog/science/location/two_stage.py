@@ -43,24 +43,27 @@ def minima(search: Search, depths_km: Sequence[float] | None) -> tuple[Ends, Cyc
     depths = np.array(depths_km or DEPTHS_KM)
     epicentres = _first_stage(search, depths)
     starts = search.at_depths(epicentres, depths)
-    ends = search.descend(epicentres + starts, hold=(EAST, NORTH))
+    ends = search.descend(epicentres + starts, hold=(EAST, NORTH), is_exact=False).distinct(SAME_DEPTH_KM)
+    ends = search.descend(ends, hold=(EAST, NORTH))
     return ends, _cycles(search, epicentres, starts.state[:, DEPTH].reshape(-1, len(depths)))
 
 
 def _first_stage(search: Search, depths_km: Floats) -> Ends:
     """The set of depths is then refined about the best: outside a network, the epicentre trades off with depth."""
-    best = search.descend(search.at_depths(search.here(), depths_km), hold=(DEPTH,)).best()
+    best = search.descend(search.at_depths(search.here(), depths_km), hold=(DEPTH,), is_exact=False).best()
     step_km = np.full(len(best.event), max(np.diff(np.sort(depths_km)).max(initial=0) / 2, 1.0))
     for _ in range(_REFINEMENTS):
         rows = np.flatnonzero(step_km > _FINEST_KM)
         if not len(rows):
             break
         depths = np.minimum(best.state[rows, DEPTH, None] + step_km[rows, None] * [-1, 1], MAX_DEPTH_KM)
-        tried = search.descend(search.at_depths(Ends(rows, best.state[rows]), depths), hold=(DEPTH,)).best()
+        tried = search.descend(
+            search.at_depths(Ends(rows, best.state[rows]), depths), hold=(DEPTH,), is_exact=False
+        ).best()
         is_better = tried.state[:, MISFIT] < best.state[rows, MISFIT] * (1 - 1e-9)
         best.state[rows[is_better]] = tried.state[is_better]
         step_km[rows] *= np.where(is_better, 1.3, 0.4)
-    return best
+    return search.descend(best, hold=(DEPTH,))
 
 
 def _cycles(search: Search, epicentres: Ends, starts_km: Floats) -> Cycles:
