@@ -134,6 +134,40 @@ class Duration:
 
 
 @dataclass(slots=True)
+class FirstMotion:
+    """A P polarity that comes with its ray, and with no time."""
+
+    stream: Stream
+    polarity: Literal[1, -1]  # 1 is up
+    azimuth_deg: float  # from the source to the station
+    takeoff_deg: float  # from straight down
+    distance_km: float | None = None
+    weight_code: int | None = None  # 0 is best
+    onset: Literal["impulsive", "emergent", "questionable"] | None = None
+    was_reversed: bool | None = None  # known only if the source has dealt with reversed stations itself
+
+
+@dataclass(slots=True)
+class Mechanism:
+    """A double couple, by one of its nodal planes. The view `mechanisms` explains the figures."""
+
+    strike_deg: float
+    dip_deg: float
+    rake_deg: float
+    is_preferred: bool = True  # among the event's own solutions, or among those of its composite
+    event_count: int = 1  # above 1 for a composite
+    polarity_count: int | None = None
+    misfit: float | None = None
+    station_distribution_ratio: float | None = None
+    gap_deg: float | None = None
+    uncertainty_deg: float | None = None
+    probability: float | None = None
+    quality: str | None = None
+    author: str | None = None
+    agency: str | None = None
+
+
+@dataclass(slots=True)
 class Event:
     """Exactly one origin is preferred if there are any, and likewise one magnitude."""
 
@@ -147,6 +181,8 @@ class Event:
     amplitudes: list[Amplitude] = field(default_factory=list)
     durations: list[Duration] = field(default_factory=list)
     is_partial: bool = False  # some rows of a table; others with this id in the file are of the same event
+    first_motions: list[FirstMotion] = field(default_factory=list)
+    mechanisms: list[Mechanism] = field(default_factory=list)
 
 
 @dataclass(slots=True)

@@ -6,15 +6,17 @@ from typing import TYPE_CHECKING, Annotated, Any
 from typer import Option
 
 from catalog.cli.options import Json, numbers
-from catalog.cli.printing import print_facts, print_json, say, say_removed
-from catalog.errors import require
+from catalog.cli.printing import print_facts, print_json, print_line, print_table, say, say_removed
+from catalog.errors import SettingsError, require
 from catalog.science.relocation.settings import Settings
 
 if TYPE_CHECKING:
     from catalog.science.relocation.progress import Iteration
     from catalog.store.selection import Selection
+    from catalog.workflows.master_event.job import MasterEventResult
+    from catalog.workflows.relocate.job import RelocateResult
 
-_METHOD = "double-difference"
+_METHODS = ("double-difference", "master-event")
 _PLACE = "LAT,LON,DEPTH_KM"
 _HEADINGS = (
     "                          correlation times         pick differences",
@@ -25,13 +27,15 @@ _HEADINGS = (
 def relocate(
     db: str | None,
     selection: "Selection",
-    name: Annotated[str | None, Option("--as", metavar="NAME", help="The new version. Default: dd, dd-2, ...")] = None,
+    name: Annotated[
+        str | None, Option("--as", metavar="NAME", help="The new version. Default: dd, dd-2, ... or master, ...")
+    ] = None,
     start_version: Annotated[
         str | None,
         Option("--from", metavar="NAME", help="The start. Default: the newest version that is no relocation."),
     ] = None,
     model: Annotated[str | None, Option(metavar="NAME", help="Default: the start's model, or the only one.")] = None,
-    method: Annotated[str, Option(metavar=_METHOD, help="The method.")] = _METHOD,
+    method: Annotated[str, Option(metavar="|".join(_METHODS), help="The method.")] = _METHODS[0],
     params: Annotated[
         Path | None, Option(metavar="hypoDD.inp", help="Follow this control file and the ph2dt.inp beside it.")
     ] = None,
@@ -40,7 +44,9 @@ def relocate(
     ] = Settings.data,
     phases: Annotated[str, Option(metavar="PS|P|S", help="The phases to use.")] = Settings.phases,
     fix_depth: Annotated[bool, Option("--fix-depth", help="Keep the starting depths.")] = False,
-    master: Annotated[str | None, Option(metavar="EVENT", help="Anchor on this event, not on the centroid.")] = None,
+    master: Annotated[
+        str | None, Option(metavar="EVENT", help="Anchor on this event, not on the centroid; or locate all against it.")
+    ] = None,
     master_at: Annotated[str | None, Option(metavar=_PLACE, help="Where the master is. Default: its start.")] = None,
     master_weight: Annotated[
         float, Option(metavar="W", help="The master's weight against 1 for the starting centroid.")
@@ -70,16 +76,28 @@ def relocate(
     without_run: Annotated[
         list[int] | None, Option(metavar="RUN", help="Leave out the picks and times of this run; may be repeated.")
     ] = None,
+    monte_carlo_ms: Annotated[
+        str | None, Option(metavar="MS,...", help="Master-event: show the scatter when times are perturbed so much.")
+    ] = None,
+    trials: Annotated[int | None, Option(metavar="N", help="Of that perturbation. Default: 500.")] = None,
+    seed: Annotated[int | None, Option(metavar="N", help="Of that perturbation. Default: 0.")] = None,
+    exchange_masters: Annotated[
+        bool, Option("--exchange-masters", help="Master-event: show the shifts under a second master.")
+    ] = False,
+    second_master: Annotated[
+        list[str] | None, Option(metavar="EVENT", help="That master; one a family. Default: the best correlated.")
+    ] = None,
     as_json: Json = False,
 ) -> None:
-    """Relocate by double differences, into a new version.
+    """Relocate by double differences or against master events, into a new version.
 
-    Pairs events, finds the clusters and solves them all, from picks, correlation times or both. The defaults need no
+    Pairs events, finds the clusters and solves them all, from picks, correlation times or both. With --method
+    master-event, locates each event against --master, or else against the master of its family. The defaults need no
     tuning. An event that is not relocated keeps its origin, with a status that says why.
 
     Example: catalog relocate --as dd
     """
-    require("method", method == _METHOD, method, _METHOD)
+    require("method", method in _METHODS, method, " or ".join(_METHODS))
     settings = Settings(
         data=data,
         phases=phases.upper(),  # type: ignore[arg-type]
@@ -99,18 +117,31 @@ def relocate(
         misfit_floor_s=misfit_floor_s,
         without_run=without_run or (),
     )
-    from catalog.workflows.relocate.job import relocate
+    common: dict[str, Any] = {"db": db, "name": name, "start": start_version, "model": model}
+    common |= {"settings": settings, "selection": selection}
+    amplitudes = numbers("monte_carlo_ms", monte_carlo_ms, "MS" + ",MS" * (monte_carlo_ms or "").count(","))
+    tests = {"monte_carlo_ms": amplitudes, "trials": trials, "seed": seed, "second_masters": second_master or None}
+    tests = {key: value for key, value in tests.items() if value is not None}
+    if method == "master-event":
+        if params is not None:
+            raise SettingsError("--params follows hypoDD, and cannot be used with --method master-event.")
+        from catalog.workflows.master_event.job import master_event
 
-    result = relocate(
-        db=db,
-        name=name,
-        start=start_version,
-        model=model,
-        params=params,
-        settings=settings,
-        selection=selection,
-        on_iteration=say_iteration,
-    )
+        against = master_event(**common, **tests, exchange_masters=exchange_masters)
+        _print_result(against, as_json)
+        if not as_json:
+            _print_masters(against)
+    elif tests or exchange_masters:
+        raise SettingsError(
+            "--monte-carlo-ms, --trials, --seed, --exchange-masters and --second-master need --method master-event."
+        )
+    else:
+        from catalog.workflows.relocate.job import relocate
+
+        _print_result(relocate(**common, params=params, on_iteration=say_iteration), as_json)
+
+
+def _print_result(result: "RelocateResult", as_json: bool) -> None:
     say_removed(result.removed)
     if as_json:
         print_json(result)
@@ -129,6 +160,38 @@ def relocate(
             "median relative error": ", ".join(errors),
         }
     )
+
+
+def _print_masters(result: "MasterEventResult") -> None:
+    def milli(*values: float | None) -> list[float | None]:
+        return [None if value is None else round(1000 * value, 1) + 0.0 for value in values]
+
+    print_line()
+    print_table(
+        ["family", "master", "events", "relocated", "rms_ms"],
+        [(m.family, m.master, m.events, m.relocated, *milli(m.rms_s)) for m in result.masters],
+    )
+    if result.monte_carlo:
+        print_line()
+        print_line("Standard deviations when the times are perturbed:")
+        print_table(
+            ["within_ms", "event", "east_m", "north_m", "depth_m", "residual_ms", "residual_m"],
+            [
+                (
+                    r.amplitude_ms,
+                    r.event,
+                    *milli(r.sigma_east_km, r.sigma_north_km, r.sigma_depth_km, r.residual_s, r.residual_km),
+                )
+                for r in result.monte_carlo
+            ],
+        )
+    if result.exchange:
+        print_line()
+        print_line("Shifts under a second master:")
+        print_table(
+            ["second_master", "event", "east_m", "north_m", "depth_m"],
+            [(r.second_master, r.event, *milli(r.east_km, r.north_km, r.depth_km)) for r in result.exchange],
+        )
 
 
 def say_iteration(row: "Iteration") -> None:

@@ -7,6 +7,7 @@ from pathlib import Path
 from catalog.errors import InputError
 from catalog.formats import (
     growclust,
+    hash,
     hypo71,
     hypodd,
     hypoellipse,
@@ -44,6 +45,7 @@ FORMATS = {
         *nordic.FORMATS,
         *nonlinloc.FORMATS,
         *velest.FORMATS,
+        *hash.FORMATS,
         *hypoinverse.FORMATS,
         *hypoellipse.FORMATS,
         *hypo71.FORMATS,

@@ -4,9 +4,9 @@ from collections.abc import Sequence
 from operator import attrgetter
 from typing import Any
 
-from catalog.records import Event, Magnitude, Origin
+from catalog.records import Event, Magnitude, Mechanism, Origin
 from catalog.science.quality import grade
-from catalog.store import columns
+from catalog.store import columns, mechanisms
 from catalog.store.events import Place, Sighting, StoredEvent
 from catalog.store.session import Session
 from catalog.store.streams import StreamIds
@@ -19,9 +19,12 @@ _COLUMNS = {
     "pick": ((*_SOURCE, "event_id", "stream_id", "priority"), columns.PICK),
     "amplitude": ((*_SOURCE, "event_id", "stream_id"), columns.AMPLITUDE),
     "duration": ((*_SOURCE, "event_id", "stream_id"), columns.DURATION),
+    "first_motion": ((*_SOURCE, "event_id", "stream_id"), mechanisms.FIRST_MOTION),
     "origin": ((*_SOURCE, "event_id", "version_id", "quality"), columns.ORIGIN),
     "magnitude": ((*_SOURCE, "event_id", "version_id"), columns.MAGNITUDE),
     "residual": (("origin_id", "pick_id"), columns.ARRIVAL),
+    "mechanism": ((*_SOURCE, *mechanisms.MECHANISM), ()),
+    "mechanism_event": (("mechanism_id", "event_id"), ()),
 }
 _VALUES = {table: attrgetter(*names) for table, (_, names) in _COLUMNS.items() if names}
 
@@ -39,6 +42,7 @@ class EventWriter:
         self._rows: dict[str, list[tuple[Any, ...]]] = {table: [] for table in _COLUMNS}
         self._next_id: dict[str, int] = {}
         self._types: dict[int, str] = {}
+        self._composites: dict[tuple[Any, ...], int] = {}
 
     def event(self, name: str, record: Event, place: Place) -> StoredEvent:
         values = _VALUES["event"](record)
@@ -56,7 +60,7 @@ class EventWriter:
     def readings(
         self, table: str, event: StoredEvent | None, found: Sequence[Any], priority: int | None = None
     ) -> range:
-        """Picks, amplitudes or durations. Returns their ids."""
+        """Picks, amplitudes, durations or first motions. Returns their ids."""
         ids, streams, values = self._ids(table, len(found)), self._streams, _VALUES[table]
         owners, extra = (*self._source, event and event.id), (priority,) if table == "pick" else ()
         self._rows[table] += [
@@ -71,6 +75,15 @@ class EventWriter:
     def magnitude(self, event: StoredEvent, version_id: int, magnitude: Magnitude) -> None:
         self._add("magnitude", event.id, version_id, *_VALUES["magnitude"](magnitude))
         event.record.magnitudes.append(magnitude)
+
+    def mechanism(self, event: StoredEvent, mechanism: Mechanism) -> None:
+        """A file repeats a composite under each of its events, and it is stored once."""
+        values = mechanisms.values(mechanism)
+        mechanism_id = self._composites.get(values) or self._add("mechanism", *values)
+        if mechanism.event_count > 1:
+            self._composites[values] = mechanism_id
+        self._rows["mechanism_event"].append((mechanism_id, event.id))
+        event.record.mechanisms.append(mechanism)
 
     def origin(self, event: StoredEvent, version_id: int, origin: Origin, pick_ids: list[int]) -> None:
         """`pick_ids` are the ids of the picks that the origin's arrivals count through."""

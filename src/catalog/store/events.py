@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 from catalog.errors import NotFoundError
 from catalog.records import Amplitude, Arrival, Duration, Event, Magnitude, Origin, Pick, Stream
-from catalog.store import columns
+from catalog.store import columns, mechanisms
 from catalog.store.session import Session
 
 _READINGS = {"pick": (Pick, columns.PICK), "amplitude": (Amplitude, columns.AMPLITUDE)}
@@ -51,6 +51,11 @@ def id_of(session: Session, name: str) -> int:
     return event_id
 
 
+def names(session: Session, ids: Iterable[int]) -> list[str]:
+    """In the order of their ids."""
+    return session.column("SELECT name FROM event WHERE id IN :ids ORDER BY id", ids=ids)
+
+
 def name_is_taken(session: Session, name: str) -> bool:
     return session.scalar("SELECT id FROM event WHERE name = :name", name=name) is not None
 
@@ -85,8 +90,18 @@ def unassociated(
     return [record(streams[row[0]], *row[1:]) for row in rows]
 
 
-def read(session: Session, ids: list[int], version_id: int | None, streams: Mapping[int, Stream]) -> list[StoredEvent]:
-    """Events in the order given, with their readings and with the origins and magnitudes of one version."""
+def read(
+    session: Session,
+    ids: list[int],
+    version_id: int | None,
+    streams: Mapping[int, Stream],
+    *,
+    with_superseded: bool = False,
+) -> list[StoredEvent]:
+    """Events in the order given, with their readings and with the origins and magnitudes of one version.
+
+    They have their current mechanisms, or `with_superseded` all that were ever stored.
+    """
     if not ids:
         return []
     seen = ("source_id", "run_id", "file_id", *columns.PLACE)
@@ -111,6 +126,10 @@ def read(session: Session, ids: list[int], version_id: int | None, streams: Mapp
         events[event_id].record.amplitudes.append(Amplitude(streams[stream_id], *values))
     for event_id, stream_id, *values in owned("duration", ("stream_id", *columns.DURATION)):
         events[event_id].record.durations.append(Duration(streams[stream_id], *values))
+    for event_id, _, motion in mechanisms.first_motions(session, ids):
+        events[event_id].record.first_motions.append(motion)
+    for stored in (mechanisms.of_events if with_superseded else mechanisms.current)(session, ids):
+        events[stored.event_id].record.mechanisms.append(stored.mechanism)
     for event_id, *values in owned("magnitude", columns.MAGNITUDE, "AND version_id = :version"):
         events[event_id].record.magnitudes.append(Magnitude(*values))
     origins = {}

@@ -8,11 +8,10 @@ from pathlib import Path
 from catalog.formats import elements
 from catalog.formats.elements import LOCAL_NAMES, BadElementError, Element, Node, each, line_of
 from catalog.formats.problems import Problems
-from catalog.formats.quakeml import assembly, origins, readings, uncertainty
+from catalog.formats.quakeml import assembly, mechanisms, origins, readings, uncertainty
 from catalog.formats.quakeml.origins import Units
 from catalog.records import Amplitude, Duration, Event, Magnitude, Origin, Pick, Unassociated
 
-_NOT_READ = {"focalMechanism": "focal mechanisms", "stationMagnitude": "station magnitudes"}
 _ABOUT_THE_FILE = frozenset({"creationInfo", "description", "comment"})
 _SUSPECT_DEPTH_KM = 0.1
 
@@ -83,9 +82,8 @@ def _event(node: Node, units: Units) -> Event:
     parts: defaultdict[str, list[Element]] = defaultdict(list)
     for element in node.element:
         parts[LOCAL_NAMES[element.tag]].append(element)
-    for name, plural in _NOT_READ.items():
-        for element in parts[name]:
-            problems.warn(line_of(element), f"{plural} are not read")
+    for element in parts["stationMagnitude"]:
+        problems.warn(line_of(element), "station magnitudes are not read")
 
     origin_nodes = [Node(element, problems) for element in parts["origin"]]
     for origin_node in origin_nodes:
@@ -103,6 +101,9 @@ def _event(node: Node, units: Units) -> Event:
         picks = {pick.resource_id: pick for pick in event.picks if pick.resource_id}
         measured = each(parts["amplitude"], lambda at: readings.read_amplitude(at, picks), problems)
         event.amplitudes, event.durations = readings.by_kind(measured)
+    event.first_motions = each(parts["firstMotion"], mechanisms.read_first_motion, problems)
+    if parts["focalMechanism"]:
+        event.mechanisms = mechanisms.read_mechanisms(node, parts["focalMechanism"])
     return event
 
 

@@ -13,12 +13,12 @@ from catalog.records import Amplitude, Duration, Mode, Pick, Stream
 from catalog.times import MICROSECONDS
 
 MODES: dict[str, Mode] = {"manual": "manual", "automatic": "automatic"}
-_ONSETS: dict[str, Literal["impulsive", "emergent", "questionable"]] = {
+ONSETS: dict[str, Literal["impulsive", "emergent", "questionable"]] = {
     "impulsive": "impulsive",
     "emergent": "emergent",
     "questionable": "questionable",
 }
-_POLARITIES: dict[str, Literal[1, -1]] = {"positive": 1, "up": 1, "negative": -1, "down": -1}
+POLARITIES: dict[str, Literal[1, -1]] = {"positive": 1, "up": 1, "negative": -1, "down": -1}
 _CONVENTIONS: dict[str, Literal["zero-to-peak", "peak-to-peak"]] = {
     "zero-to-peak": "zero-to-peak",
     "peak-to-peak": "peak-to-peak",
@@ -49,14 +49,14 @@ def read_pick(node: Node) -> Pick:
     time = node.child("time")
     if time is None:
         raise node.lacks("time")
-    stream = _stream(node)
+    stream = read_stream(node)
     if stream is None:
         raise node.lacks("waveformID with a stationCode")
     label = node.text("phaseHint")
     pick = Pick(stream, time.required("value", values.iso_time_us), label, *phases.classify(label))
     pick.error_s, pick.lower_error_s, pick.upper_error_s = uncertainty.errors(time)
-    pick.onset = _ONSETS.get(word(node, "onset"))
-    pick.polarity = _POLARITIES.get(word(node, "polarity"))
+    pick.onset = ONSETS.get(word(node, "onset"))
+    pick.polarity = POLARITIES.get(word(node, "polarity"))
     pick.mode = MODES.get(word(node, "evaluationMode"))
     pick.author, pick.agency = credit(node)
     pick.resource_id = resource_id(node)
@@ -73,7 +73,7 @@ def read_pick(node: Node) -> Pick:
 def read_amplitude(node: Node, picks: dict[str, Pick]) -> Amplitude | Duration | None:
     """None, with a warning, for one that names no station or has no value."""
     pick = picks.get(node.text("pickID") or "")
-    stream = _stream(node) or (pick.stream if pick else None)
+    stream = read_stream(node) or (pick.stream if pick else None)
     quantity = node.child("genericAmplitude") or node.child("amp") or node.child("amplitude")
     value = quantity and quantity.figure("value")
     if stream is None or value is None:
@@ -134,7 +134,7 @@ def _window_start_us(node: Node) -> int | None:
     return max(reference_us - round(before_s * MICROSECONDS), values.FIRST_TIME_US)
 
 
-def _stream(node: Node) -> Stream | None:
+def read_stream(node: Node) -> Stream | None:
     element: Element | None = node.children.get("waveformID")
     if element is None:
         return None

@@ -8,7 +8,8 @@ from typing import TextIO
 from catalog.formats.quakeml import confidence, vocabulary
 from catalog.formats.quakeml.confidence import ONE_SIGMA_PERCENT, Covariance
 from catalog.formats.quakeml.vocabulary import KM_PER_DEGREE, OWN_NAMESPACE
-from catalog.records import Amplitude, Arrival, Duration, Event, Magnitude, Origin, Pick, Stream
+from catalog.records import Amplitude, Arrival, Duration, Event, FirstMotion, Magnitude, Mechanism, Origin, Pick, Stream
+from catalog.science.mechanism import double_couple
 from catalog.times import to_iso
 
 _OPENING = f"""<?xml version="1.0" encoding="UTF-8"?>
@@ -84,6 +85,9 @@ def _event(event: Event) -> str:
         magnitude_id = f"{public_id}/magnitude/{number}"
         magnitudes.append(_magnitude(magnitude, magnitude_id))
         references.append(_leaf("preferredMagnitudeID", magnitude_id if magnitude.is_preferred else None))
+    mechanisms = {f"{public_id}/mechanism/{number}": each for number, each in enumerate(event.mechanisms, 1)}
+    ranked = sorted(mechanisms, key=lambda key: (mechanisms[key].event_count > 1, not mechanisms[key].is_preferred))
+    references += [_leaf("preferredFocalMechanismID", key) for key in ranked[:1]]
     is_standard = event.event_type is None or event.event_type in vocabulary.EVENT_TYPES
     return _resource(
         "event",
@@ -97,7 +101,9 @@ def _event(event: Event) -> str:
         *(_pick(pick, f"{public_id}/pick/{number}") for number, pick in enumerate(event.picks, 1)),
         *(_amplitude(each, f"{public_id}/amplitude/{number}") for number, each in enumerate(event.amplitudes, 1)),
         *(_duration(each, f"{public_id}/duration/{number}") for number, each in enumerate(event.durations, 1)),
+        *(_mechanism(mechanisms[key], key) for key in ranked),
         *unlocated,  # the schema wants other namespaces last
+        *map(_first_motion, event.first_motions),
         _leaf("catalog:givenType", None if is_standard else event.event_type),
     )
 
@@ -271,6 +277,46 @@ def _duration(duration: Duration, public_id: str) -> str:
         _waveform_id(duration.stream),
         _credit(duration.author, None),
     )
+
+
+def _mechanism(mechanism: Mechanism, public_id: str) -> str:
+    """The standard demands a length for each principal axis, which polarities do not give, so it has the planes only."""
+    plane = double_couple.Plane(mechanism.strike_deg, mechanism.dip_deg, mechanism.rake_deg)
+    other = [round(angle, 2) for angle in double_couple.auxiliary(plane)]
+    planes = (
+        _group(f"nodalPlane{number}", *map(_quantity, ("strike", "dip", "rake"), angles))
+        for number, angles in enumerate((plane, other), 1)
+    )
+    return _resource(
+        "focalMechanism",
+        public_id,
+        _group("nodalPlanes", *planes),
+        _leaf("azimuthalGap", mechanism.gap_deg),
+        _leaf("stationPolarityCount", mechanism.polarity_count),
+        _leaf("misfit", mechanism.misfit),
+        _leaf("stationDistributionRatio", mechanism.station_distribution_ratio),
+        _group("comment", _leaf("text", f"Composite of {mechanism.event_count} events")) * (mechanism.event_count > 1),
+        _credit(mechanism.author, mechanism.agency),
+        _leaf("catalog:eventCount", mechanism.event_count if mechanism.event_count > 1 else None),
+        _leaf("catalog:uncertaintyDeg", mechanism.uncertainty_deg),
+        _leaf("catalog:probability", mechanism.probability),
+        _leaf("catalog:grade", mechanism.quality),
+    )
+
+
+def _first_motion(motion: FirstMotion) -> str:
+    """A pick must have a time, so a polarity with none is written in our namespace."""
+    parts = (
+        _waveform_id(motion.stream),
+        _leaf("polarity", _POLARITIES[motion.polarity]),
+        _leaf("azimuth", motion.azimuth_deg),
+        _leaf("takeoffAngle", motion.takeoff_deg),
+        _leaf("distanceKm", motion.distance_km),
+        _leaf("weightCode", motion.weight_code),
+        _leaf("onset", motion.onset),
+        _leaf("wasReversed", None if motion.was_reversed is None else str(motion.was_reversed).lower()),
+    )
+    return f'<firstMotion xmlns="{OWN_NAMESPACE}">{"".join(parts)}</firstMotion>\n'
 
 
 def _waveform_id(stream: Stream) -> str:

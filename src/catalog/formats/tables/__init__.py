@@ -1,4 +1,4 @@
-"""Tables of events, picks, stations and amplitudes."""
+"""Tables of events, picks, stations, amplitudes and polarities."""
 
 from catalog.formats.format import Format
 
@@ -18,6 +18,13 @@ FORMATS = (
         "readings",
         "tables.readings:read_amplitudes",
         "tables.kinds:matches_amplitudes",
+    ),
+    Format(
+        "polarity-table",
+        "table of polarities with their angles",
+        "readings",
+        "tables.readings:read_polarities",
+        "tables.kinds:matches_polarities",
     ),
     Format("event-table", "table of events", "events", "tables.events:read", "tables.kinds:matches_events"),
     Format("station-table", "table of stations", "stations", "tables.stations:read", "tables.kinds:matches_stations"),

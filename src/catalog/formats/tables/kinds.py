@@ -29,6 +29,10 @@ def matches_amplitudes(head: Head) -> bool:
     return _kind(head) == "amplitude"
 
 
+def matches_polarities(head: Head) -> bool:
+    return _kind(head) == "polarity"
+
+
 def matches_stations(head: Head) -> bool:
     return _kind(head) == "station"
 
@@ -53,10 +57,12 @@ def describe(head: Head) -> str | None:
         return None
     layouts = {kind: meanings.layout(kind, header.names, chosen) for kind in SPELLINGS}
     kind = max(layouts, key=lambda kind: len(layouts[kind]) - len(lacking(kind, layouts[kind])))
-    missing = lacking(kind, layouts[kind])
+    if kind == "pick" and "polarity" in layouts[kind] and {"azimuth_deg", "takeoff_deg"} & layouts["polarity"].keys():
+        kind = "polarity" if "time" in lacking(kind, layouts[kind]) else kind
+    missing, plural = lacking(kind, layouts[kind]), "polarities" if kind == "polarity" else f"{kind}s"
     if not missing:
-        return f"may be a table of {kind}s, but its columns leave doubt; if it is, say --format {kind}-table"
-    return f"may be a table of {kind}s, but {complaint(missing, header.names)}"
+        return f"may be a table of {plural}, but its columns leave doubt; if it is, say --format {kind}-table"
+    return f"may be a table of {plural}, but {complaint(missing, header.names)}"
 
 
 def unknown_names(head: Head) -> list[str] | None:
@@ -89,11 +95,14 @@ def lacking(kind: Kind, found: Layout) -> list[str]:
         has.add("station")
     if has & {"date", "p_time", "s_time"} or {"year", "month", "day"} <= has or {"year", "day_of_year"} <= has:
         has.add("time")
+    if "origin_time" in has:
+        has.add("event")
     needed = {
         "event": ("time", "latitude", "longitude"),
         "pick": ("station", "time"),
         "amplitude": ("station", "amplitude"),
         "station": ("station", "latitude", "longitude"),
+        "polarity": ("event", "station", "polarity", "azimuth_deg", "takeoff_deg"),
     }
     return [meaning for meaning in needed[kind] if meaning not in has]
 
@@ -108,7 +117,7 @@ def kind_of(names: Sequence[str], chosen: Mapping[str, str]) -> Kind | None:
 
 @lru_cache(maxsize=1024)
 def _kind_of(names: tuple[str, ...], chosen: tuple[tuple[str, str], ...]) -> Kind | None:
-    event, pick, amplitude, station = (meanings.layout(kind, names, dict(chosen)) for kind in SPELLINGS)
+    event, pick, amplitude, station, polarity = (meanings.layout(kind, names, dict(chosen)) for kind in SPELLINGS)
     code = station.get("station") or station.get("stream")
     is_vague = code is None or (not code.is_chosen and columns.key(names[code.position]) in VAGUE_STATION_NAMES)
     if _are_of_indices([columns.key(name) for name in names]):
@@ -125,6 +134,8 @@ def _kind_of(names: tuple[str, ...], chosen: tuple[tuple[str, str], ...]) -> Kin
         is_pick_time = time is not None and _PICK_TIME.match(columns.key(names[time.position])) is not None
         if not lacking("pick", pick) and pick.keys() & {"phase", "phase_label", "p_time", "s_time"}:
             return "pick"
+        if not lacking("polarity", polarity) and not is_pick_time:
+            return "polarity"
         if not lacking("amplitude", amplitude):
             return "amplitude"
         if not lacking("pick", pick) and is_pick_time:

@@ -11,12 +11,12 @@ from catalog.formats.tables.sheet import Sheet
 from catalog.formats.values import BadValueError, shown
 from catalog.records import Amplitude, Arrival, Duration, Event, Pick, Stream
 
-_POLARITIES: dict[str, Literal[1, -1] | None] = {
+POLARITIES: dict[str, Literal[1, -1] | None] = {
     **dict.fromkeys(("1", "+1", "1.0", "+", "u", "up", "c", "compression", "positive"), 1),
     **dict.fromkeys(("-1", "-1.0", "d", "down", "dilatation", "negative"), -1),
     **dict.fromkeys(("0", "0.0", "x", ".", "undecidable", "unknown")),
 }
-_ONSETS: dict[str, Literal["impulsive", "emergent", "questionable"]] = {
+ONSETS: dict[str, Literal["impulsive", "emergent", "questionable"]] = {
     **dict.fromkeys(("i", "impulsive"), "impulsive"),
     **dict.fromkeys(("e", "emergent"), "emergent"),
     **dict.fromkeys(("q", "questionable"), "questionable"),
@@ -115,7 +115,7 @@ def _pick(sheet: Sheet, row: Row, line_number: int, stream: Stream, label: str |
         if label and not values.code(label, "phase")[0].isalpha():
             raise BadValueError(f"phase {shown(label)} is not a label; write P, S, Pg, Sn and so on")
         problems.warn(line_number, "phase is neither P nor S, so it is kept but not used to locate", label or "")
-    polarity = row.word("polarity", _POLARITIES, line_number, problems)
+    polarity = row.word("polarity", POLARITIES, line_number, problems)
     return Pick(
         stream,
         time_us,
@@ -125,7 +125,7 @@ def _pick(sheet: Sheet, row: Row, line_number: int, stream: Stream, label: str |
         error_s=row.positive("error_s"),
         weight_code=values.integer(row["weight_code"], "weight code", 0, 9) if row.text("weight_code") else None,
         source_weight=row.number("source_weight"),
-        onset=row.word("onset", _ONSETS, line_number, problems),
+        onset=row.word("onset", ONSETS, line_number, problems),
         polarity=-1 if row["polarity"] == "-" else polarity,
         mode=row.word("mode", MODES, line_number, problems),
         author=row.text("author"),

@@ -1,4 +1,4 @@
-"""A table with a row for each pick or amplitude, which may name its event and describe it too."""
+"""A table with a row for each pick, amplitude or polarity, which may name its event and describe it too."""
 
 import re
 from collections import Counter
@@ -8,11 +8,11 @@ from pathlib import Path
 
 from catalog.formats import columns, values
 from catalog.formats.problems import Problems
-from catalog.formats.tables import cells, measures, origins, spellings, stations
+from catalog.formats.tables import cells, measures, origins, polarities, spellings, stations
 from catalog.formats.tables.cells import Row
 from catalog.formats.tables.sheet import Sheet
 from catalog.formats.values import BadValueError, shown
-from catalog.records import Amplitude, Event, Pick, Record, Station, Unassociated
+from catalog.records import Amplitude, Event, FirstMotion, Pick, Record, Station, Unassociated
 
 MAX_READINGS = 10_000  # in one record
 _ROWS_COMPARED = 50_000
@@ -36,6 +36,12 @@ def read_amplitudes(path: Path, problems: Problems) -> Iterator[Record]:
     return _Reader(Sheet(path, "amplitude", problems), has_picks=False).records()
 
 
+def read_polarities(path: Path, problems: Problems) -> Iterator[Record]:
+    sheet = Sheet(path, "polarity", problems)
+    polarities.check_angles(sheet)
+    return _Reader(sheet, has_picks=False).records()
+
+
 class _Reader:
     def __init__(self, sheet: Sheet, has_picks: bool) -> None:
         self._sheet = sheet
@@ -54,6 +60,7 @@ class _Reader:
         for line_number, row in self._sheet.rows():
             try:
                 picks, amplitudes = self._readings(row, line_number)
+                motions = self._first_motions(row, line_number)
                 if station := self._new_station(row, line_number):
                     yield station
                 if not cells.names_event(row[self._key]):
@@ -70,6 +77,7 @@ class _Reader:
                     if picks:
                         measures.add_picks(self._sheet, row, line_number, picks, event)
                     event.amplitudes += amplitudes
+                    event.first_motions += motions
             except BadValueError as error:
                 self._sheet.problems.bad(line_number, str(error))
             if len(loose.picks) + len(loose.amplitudes) >= MAX_READINGS:
@@ -102,9 +110,11 @@ class _Reader:
         if not has_position or not time:
             time = None
             sheet.ignore(meaning for meaning in described if not meaning.startswith(("magnitude", "event_type")))
-            sheet.ignore(_OF_ARRIVAL)
+            sheet.ignore(_OF_ARRIVAL if self._has_picks else ())
             sheet.ignore(["origin_time"] if self._key == "event" else [])
             sheet.ignore(["distance"] if self._has_picks and "amplitude" not in layout else [])
+        if sheet.kind == "polarity" and time is None and self._key == "event":
+            sheet.ignore(clock)
         if self._key not in layout:
             sheet.ignore([*described, "duration_s"])
         return time
@@ -124,7 +134,16 @@ class _Reader:
     def _readings(self, row: Row, line_number: int) -> tuple[list[Pick], list[Amplitude]]:
         if self._has_picks:
             return measures.of_pick_row(self._sheet, row, line_number)
+        if self._sheet.kind == "polarity":
+            return [], []
         return [], measures.of_amplitude_row(self._sheet, row, line_number, self._origin_time != "time")
+
+    def _first_motions(self, row: Row, line_number: int) -> list[FirstMotion]:
+        if self._sheet.kind != "polarity":
+            return []
+        if not cells.names_event(row[self._key]):
+            raise BadValueError(f"a polarity has the event {shown(row[self._key])}; name its event")
+        return polarities.of_row(self._sheet, row, line_number)
 
     def _new_station(self, row: Row, line_number: int) -> Station | None:
         if "station_latitude" not in row or not row.text("station_latitude"):

@@ -15,7 +15,7 @@ from catalog.formats.tables.dates import Calendar
 from catalog.formats.tables.spellings import Kind
 from catalog.formats.values import BadValueError, shown
 
-_VITAL = ("time", "latitude", "longitude", "depth", "station", "phase", "amplitude")
+_VITAL = ("time", "latitude", "longitude", "depth", "station", "phase", "amplitude", "takeoff_deg")
 _DATED = ("date", "time", "origin_time", "p_time", "s_time", "start_time", "end_time")
 _MAX_CELL_LINES = 20
 _NUMBER_START = re.compile(r"(?<!\w)\d")

@@ -6,7 +6,7 @@ earlier pattern wins, and where one column could have two meanings the earlier m
 
 from typing import Literal
 
-Kind = Literal["event", "pick", "amplitude", "station"]
+Kind = Literal["event", "pick", "amplitude", "station", "polarity"]
 
 OF_EVENT = "(?:event|evt|ev|eq|origin|source|hypo|preferred)"
 OF_STATION = "(?:station|sta|stn|st|s|receiver)"
@@ -130,6 +130,7 @@ _READING = {
     "distance": "(?:epicentral|epi)dist(?:ance)?(?=k?m|deg) repi dist(?:ance)?(?=k?m|deg)",
     "author": _SOURCE["author"],
 }
+_NOT_OF_POLARITIES = ("amplitude_type", "convention", "wood_anderson_gain", "author")
 
 SPELLINGS: dict[Kind, dict[str, str]] = {
     "event": {
@@ -192,6 +193,17 @@ SPELLINGS: dict[Kind, dict[str, str]] = {
         "s_delay_s": f"sdelay{_SECONDS}",
         "dip_deg": "dip(?:deg)?",
         "sample_rate_hz": "sampl(?:e|ing)rate(?:hz)?",
+    },
+    "polarity": {
+        "time": _TIME,
+        "polarity": "(?:phase|pick|p)?polarity firstmotion pol fm",
+        "azimuth_deg": "az(?:imuth|im|i|m)?(?:angle)?(?:deg|degrees)?",
+        "takeoff_deg": "takeoff(?:angle)?(?:deg|degrees)? toa",
+        "phase": "phase phase(?:type|hint|name|code)",
+        "weight_code": "weightcode (?:polarity)?qual(?:ity)?",
+        "onset": "onset",
+        "was_reversed": "wasreversed",
+        **{meaning: names for meaning, names in _READING.items() if meaning not in (*AMPLITUDE, *_NOT_OF_POLARITIES)},
     },
 }
 

@@ -1,4 +1,4 @@
-"""Events with their readings, origins and magnitudes: add what is not stored yet."""
+"""Events with their readings, origins, magnitudes and mechanisms: add what is not stored yet."""
 
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
@@ -72,7 +72,8 @@ class EventFile:
         return {stream_id: stream for stream, stream_id in self._ingest.streams.items()}
 
     def _read(self, ids: list[int]) -> dict[int, StoredEvent]:
-        found = events.read(self._ingest.session, sorted(set(ids)), self._version_id, self._streams() if ids else {})
+        streams = self._streams() if ids else {}
+        found = events.read(self._ingest.session, sorted(set(ids)), self._version_id, streams, with_superseded=True)
         return {stored.id: stored for stored in found}
 
     def _joined(self, records: list[Event], merge: Merge) -> dict[int, int]:
@@ -145,6 +146,11 @@ class EventFile:
         self._numbering.note(self._source, record, stored, namesakes.of(record.source_id))
         self._add_origins(record, stored, self._add_readings(record, stored, is_merged), is_merged)
         self._add_magnitudes(record, stored)
+        for mechanism in record.mechanisms:
+            is_new = mechanism not in stored.record.mechanisms
+            ingest.count("mechanisms", is_new=is_new)
+            if is_new:
+                self._writer.mechanism(stored, mechanism)
 
     def _name(self, record: Event, namesakes: Namesakes) -> str:
         taken = {other.name for other in namesakes.of(record.source_id)}
@@ -170,7 +176,7 @@ class EventFile:
 
     def _add_readings(self, record: Event, stored: StoredEvent, is_merged: bool) -> list[int]:
         """Returns the id of each of the record's picks."""
-        for kind in ("amplitudes", "durations"):
+        for kind in ("amplitudes", "durations", "first_motions"):
             if given := getattr(record, kind):
                 new = self._new(kind, given, readings.find(kind, given, getattr(stored.record, kind)))
                 self._writer.readings(kind.removesuffix("s"), stored, new)

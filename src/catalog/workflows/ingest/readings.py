@@ -1,4 +1,4 @@
-"""Picks, amplitudes and durations: which are stored already, and which look wrong."""
+"""Picks, amplitudes, durations and first motions: which are stored already, and which look wrong."""
 
 from collections import defaultdict
 from collections.abc import Callable, Hashable, Iterator, Sequence
@@ -15,6 +15,7 @@ KEYS: dict[str, Callable[[Any], Hashable]] = {
     "picks": attrgetter("stream", "phase_label", "time_us", "error_s", "weight_code", "source_weight", "polarity"),
     "amplitudes": attrgetter("stream", "amplitude", "unit", "amplitude_type", "period_s", "time_us"),
     "durations": attrgetter("stream", "duration_s"),
+    "first_motions": attrgetter("stream", "polarity", "azimuth_deg", "takeoff_deg", "weight_code", "was_reversed"),
 }
 _EARLIEST_US = -5 * times.MICROSECONDS
 _LATEST_US = 3600 * times.MICROSECONDS

@@ -1,0 +1,80 @@
+"""`catalog geometry`."""
+
+from typing import TYPE_CHECKING, Annotated
+
+from typer import Option
+
+from catalog.cli.options import Json, NoRecord, Plot
+from catalog.cli.printing import print_facts, print_json, print_line, print_table, say_removed
+
+if TYPE_CHECKING:
+    from catalog.store.selection import Selection
+    from catalog.workflows.geometry.measuring import Migration
+
+_COLUMNS = (
+    *("axis", "eigenvalue_m2", "size_m", "error_m", "extent_m", "location_size_m"),
+    *("east", "north", "down", "azimuth", "plunge"),
+)
+
+
+def geometry(
+    db: str | None,
+    selection: "Selection",
+    version: Annotated[str | None, Option("--from", metavar="NAME", help="Default: the preferred version.")] = None,
+    resamples: Annotated[int, Option(metavar="N", help="For the errors, and the test of migration.")] = 1000,
+    seed: Annotated[int, Option(metavar="N", help="Of the resampling.")] = 0,
+    plot: Plot = None,
+    no_record: NoRecord = False,
+    as_json: Json = False,
+) -> None:
+    """Measure a cluster's dimensions, plane and migration.
+
+    Takes the selected hypocentres as one cloud, and warns if its shape could be no more than their errors.
+
+    Example: catalog geometry --family 1 --plot plane.png
+    """
+    from catalog.workflows.geometry.job import geometry
+
+    result = geometry(
+        db=db, version=version, selection=selection, resamples=resamples, seed=seed, plot=plot, record=not no_record
+    )
+    say_removed(result.removed)
+    if as_json:
+        print_json(result)
+        return
+    latitude, longitude, depth_km = result.centroid.values()
+    facts = {
+        "version": result.version + (f" (run {result.run})" if result.run else ""),
+        "events": result.events,
+        "centroid": f"{latitude:.5f}, {longitude:.5f}, {depth_km:.3f} km",
+    }
+    if result.plane:
+        facts["strike"] = f"{result.strike_deg:.1f} +- {result.strike_error_deg:.1f} degrees"
+        facts["dip"] = f"{result.dip_deg:.1f} +- {result.dip_error_deg:.1f} degrees ({result.plane})"
+        facts["planarity"] = f"{result.planarity:.2f}"
+    print_facts({**facts, "axes beyond the errors": result.resolved_axes, "migration": _migration(result.migration)})
+    print_line()
+    rows = []
+    for number, axis in enumerate(result.axes, 1):
+        lengths_km = (axis.size_km, axis.size_error_km, axis.extent_km, axis.location_size_km)
+        rows.append(
+            (
+                *(number, round(1e6 * axis.eigenvalue_km2)),
+                *(None if km is None else round(1000 * km) for km in lengths_km),
+                *(round(part, 3) + 0.0 for part in axis.vector),
+                *(round(axis.azimuth_deg), round(axis.plunge_deg)),
+            )
+        )
+    print_table(_COLUMNS, rows)
+
+
+def _migration(found: "Migration | None") -> str | None:
+    if found is None:
+        return None
+    if not found.significant:
+        return f"none that is significant in {found.duration_days:.3g} days (p = {found.p_value:.2f})"
+    return (
+        f"{1000 * found.speed_km_day:,.4g} +- {1000 * found.speed_error_km_day:,.3g} m a day toward "
+        f"{found.azimuth_deg:.0f} degrees, {abs(found.plunge_deg):.0f} {'down' if found.plunge_deg > 0 else 'up'}; "
+        f"{found.explained:.0%} of the variance (p = {found.p_value:.3f})"
+    )

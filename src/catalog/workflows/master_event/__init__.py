@@ -1,0 +1,1 @@
+"""`relocate --method master-event`: `job` runs it, `plan` holds what a run resolved, `results` words the outcome."""

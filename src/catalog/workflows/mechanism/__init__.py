@@ -1,0 +1,1 @@
+"""First-motion solutions: `gathering` finds the polarities and their rays, and `job` solves and stores."""
