@@ -41,6 +41,13 @@ def provenance(
             for o in lineage.origins
         ]
         print_table(["version", "time", "latitude", "longitude", "depth_km", "status", "run"], rows)
+        if any(v.kind == "magnitude" for v in lineage.versions):
+            print_line()
+            sizes = [
+                (m.version, round(m.magnitude, 2), m.magnitude_type, _rounded(m.error, 2), m.station_count, m.run)
+                for m in lineage.magnitudes
+            ]
+            print_table(["version", "magnitude", "type", "error", "stations", "run"], sizes)
     else:
         print_line("Version " + ", from ".join(v.name for v in lineage.versions))
     for run in lineage.runs:

@@ -10,6 +10,7 @@ from catalog.errors import SettingsError
 
 if TYPE_CHECKING:
     from catalog.store.selection import Selection
+    from catalog.workflows.status import VersionInfo
 
 _LARGEST_SHIFTS = 5
 
@@ -25,12 +26,12 @@ def status(db: str | None, as_json: Json = False) -> None:
     if as_json:
         print_json(result)
     else:
-        facts = vars(result).items()
+        facts = (vars(result) | ({} if result.magnitude_versions else {"preferred_magnitudes": None})).items()
         print_facts({name.replace("_", " "): ", ".join(v) if isinstance(v, list) else v for name, v in facts})
 
 
 def versions(db: str | None, as_json: Json = False) -> None:
-    """List the location versions, oldest first.
+    """List the versions of locations and of magnitudes, oldest first.
 
     Example: catalog versions
     """
@@ -40,9 +41,17 @@ def versions(db: str | None, as_json: Json = False) -> None:
     if as_json:
         print_json(found)
         return
+    has_choice = any(v.kind == "magnitude" or v.magnitudes_pinned for v in found)
+
+    def preference(v: "VersionInfo") -> str:
+        words = ["pinned" if v.pinned else "newest"] if v.preferred else []
+        if has_choice and v.magnitudes_preferred:
+            words.append(f"{'pinned' if v.magnitudes_pinned else 'newest'} magnitudes")
+        return ", ".join(words)
+
     rows = [
         (
-            *(v.name, v.kind, "pinned" if v.pinned else "newest" if v.preferred else None, v.parent, v.model),
+            *(v.name, v.kind, preference(v), v.parent, v.model),
             *(v.events, v.statuses.get("relocated"), v.run, f"{v.created[:19]}Z"),
         )
         for v in found
@@ -94,9 +103,14 @@ def prefer(
     db: str | None,
     name: Annotated[str | None, Argument(metavar="VERSION", help="The version to pin.")] = None,
     newest: Annotated[bool, Option("--newest", help="Unpin: prefer whichever is newest.")] = False,
+    magnitudes: Annotated[
+        bool, Option("--magnitudes", help="Pin or unpin magnitudes alone, such as a bulletin's own.")
+    ] = False,
     as_json: Json = False,
 ) -> None:
     """Pin the version that is used by default.
+
+    Locations and magnitudes are pinned apart: naming a magnitude version leaves the locations as they are.
 
     Example: catalog prefer dd
     """
@@ -104,9 +118,12 @@ def prefer(
         raise SettingsError("Name a version, or say --newest.")
     from catalog.workflows.upkeep import prefer
 
-    result = prefer(name, db=db)
+    result = prefer(name, db=db, magnitudes=magnitudes)
     if as_json:
         print_json(result)
+    elif magnitudes or result.preferred is None or name not in (None, result.preferred):
+        until = ", until newer ones are made" if newest else ""
+        print_line(f"The preferred magnitudes are those of {result.preferred_magnitudes or 'no version'}{until}.")
     else:
         print_line(f"The preferred version is {result.preferred}{', until a newer one is made' if newest else ''}.")
 
@@ -118,7 +135,7 @@ def drop(
 ) -> None:
     """Delete a version that no other rests on.
 
-    Events, picks and the records of runs stay.
+    Events, picks, amplitudes and the records of runs stay.
 
     Example: catalog drop trial
     """

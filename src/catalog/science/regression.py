@@ -78,7 +78,7 @@ def _fit(
         raise InputError(f"There are {x.size} x, {y.size} y, {w.size} weights and {labels.size} group labels.")
     if not (np.isfinite(x + y + w).all() and (w >= 0).all()):
         raise InputError("A line needs finite points, and weights that are not negative.")
-    x, y, w, labels = (values[w > 0] for values in (x, y, w, labels))
+    x, y, w, labels = x[w > 0], y[w > 0], w[w > 0], labels[w > 0]
     unknowns = 1 if through_origin else 2
     if x.size < unknowns or not (x.any() if through_origin else np.ptp(x)):
         raise InputError(f"No line can be fitted to {x.size} points with no spread in x.")

@@ -46,6 +46,27 @@ def runs_of_version(session: Session, version_id: int, as_of: int) -> list[int]:
     return session.column(sql, id=version_id, run=as_of)
 
 
+def runs_behind_magnitudes(session: Session, version_id: int) -> list[int]:
+    """The runs that stored the readings and made the calibration of a magnitude version."""
+    readings = (
+        f"""SELECT r.run_id FROM magnitude m JOIN station_magnitude x ON x.magnitude_id = m.id
+            JOIN {table} r ON r.id = x.{table}_id WHERE m.version_id = :id"""
+        for table in ("amplitude", "duration")
+    )
+    law = "SELECT c.run_id FROM magnitude m JOIN calibration c ON c.id = m.calibration_id WHERE m.version_id = :id"
+    return session.column(" UNION ".join([*readings, law]), id=version_id)
+
+
+def magnitudes_of_event(session: Session, event_id: int) -> list[dict[str, Any]]:
+    return session.dicts(
+        """SELECT v.name AS version, m.is_preferred, m.magnitude, m.magnitude_type, m.error, m.station_count,
+                  m.agency, m.run_id AS run, f.path AS file
+           FROM magnitude m JOIN version v ON v.id = m.version_id LEFT JOIN file f ON f.id = m.file_id
+           WHERE m.event_id = :id ORDER BY v.id, m.id""",
+        id=event_id,
+    )
+
+
 def runs_that_brought(session: Session, run_ids: list[int]) -> list[int]:
     """The runs that first stored the files which these runs read."""
     sql = "SELECT DISTINCT f.run_id FROM run_file r JOIN file f ON f.id = r.file_id WHERE r.run_id IN :ids"
@@ -66,7 +87,8 @@ def origins_of_event(session: Session, event_id: int) -> list[dict[str, Any]]:
 def runs_of_event(session: Session, event_id: int) -> list[int]:
     """The runs that stored the event or anything of it."""
     owned = (
-        f"SELECT run_id FROM {table} WHERE event_id = :id" for table in ("origin", "pick", "amplitude", "magnitude")
+        f"SELECT run_id FROM {table} WHERE event_id = :id"
+        for table in ("origin", "pick", "amplitude", "duration", "magnitude")
     )
     paired = (
         f"SELECT p.run_id FROM pair_link l JOIN pair p ON p.id = l.pair_id WHERE l.event{end}_id = :id"

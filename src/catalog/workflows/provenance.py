@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from catalog import times
 from catalog.errors import NotFoundError, SettingsError
-from catalog.store import address, connection, events, overview, runs, versions
+from catalog.store import address, connection, events, magnitudes, overview, runs, versions
 from catalog.store.runs import File, Run
 from catalog.store.session import Session
 from catalog.workflows.invocation import Database
@@ -26,6 +26,19 @@ class OriginInfo:
 
 
 @dataclass(frozen=True)
+class MagnitudeInfo:
+    version: str
+    preferred: bool  # within its version
+    magnitude: float
+    magnitude_type: str | None
+    error: float | None
+    station_count: int | None
+    agency: str | None
+    run: int
+    file: str | None
+
+
+@dataclass(frozen=True)
 class Lineage:
     event: str | None
     version: str | None
@@ -33,6 +46,7 @@ class Lineage:
     versions: list[VersionInfo]  # from the version back to its source, or those that hold the event
     runs: list[Run]  # newest first
     files: list[File]
+    magnitudes: list[MagnitudeInfo]  # of the event
 
 
 def provenance(
@@ -45,24 +59,29 @@ def provenance(
         chain: list[versions.Version] = []
         run_ids: list[int] = []
         origins: list[OriginInfo] = []
+        sizes: list[MagnitudeInfo] = []
         if version is not None or event is None:
-            chain, run_ids = _ancestry(session, versions.get(session, version))
+            last = versions.get(session, None) if version is None else magnitudes.any_version(session, version)
+            chain, run_ids = _ancestry(session, last)
             version = chain[0].name
         if event is not None:
             event_id = events.id_of(session, event)
             origins = [o for o in _origins(session, event_id) if not chain or any(o.version == v.name for v in chain)]
+            sizes = [m for m in _magnitudes(session, event_id) if not chain or any(m.version == v.name for v in chain)]
             if not chain:
-                chain = [v for v in reversed(versions.live(session)) if any(o.version == v.name for o in origins)]
+                holders = {o.version for o in origins} | {m.version for m in sizes}
+                chain = [v for v in reversed(magnitudes.every_version(session)) if v.name in holders]
                 run_ids = overview.runs_of_event(session, event_id)
         computed = [v.run_id for v in chain if not v.is_ingested]
-        run_ids += overview.runs_that_brought(session, computed)
+        computed += [n for v in chain if v.kind == "magnitude" for n in overview.runs_behind_magnitudes(session, v.id)]
+        run_ids += [*computed, *overview.runs_that_brought(session, computed)]
         found = [runs.get(session, run_id) for run_id in sorted(set(run_ids), reverse=True)]
         files = list(dict.fromkeys(file for run in reversed(found) for file in run.files))
-        return Lineage(event, version, origins, [describe(session, v) for v in chain], found, files)
+        return Lineage(event, version, origins, [describe(session, v) for v in chain], found, files, sizes)
 
 
 def _interpret(session: Session, name: str, event: str | None, version: str | None) -> tuple[str | None, str | None]:
-    is_version = version is None and versions.find(session, name) is not None
+    is_version = version is None and any(other.name == name for other in magnitudes.every_version(session))
     is_event = event is None and events.name_is_taken(session, name)
     if is_version and is_event:
         raise SettingsError(f"{name!r} names both an event and a version. Say --event {name} or --version {name}.")
@@ -88,3 +107,8 @@ def _origins(session: Session, event_id: int) -> list[OriginInfo]:
         OriginInfo(preferred=bool(row.pop("is_preferred")), time=times.to_iso(row.pop("time_us")), **row)
         for row in overview.origins_of_event(session, event_id)
     ]
+
+
+def _magnitudes(session: Session, event_id: int) -> list[MagnitudeInfo]:
+    rows = overview.magnitudes_of_event(session, event_id)
+    return [MagnitudeInfo(preferred=bool(row.pop("is_preferred")), **row) for row in rows]

@@ -1,0 +1,1 @@
+"""Local and duration magnitudes: laws, measurements on seismograms, averages and calibration."""

@@ -1,0 +1,1 @@
+"""Local and duration magnitudes: computing, calibrating and comparing them."""
