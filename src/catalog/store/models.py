@@ -1,10 +1,12 @@
 """Velocity models. One with no name came with a run's control file, and is no candidate for other runs."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from typing import Any
 
-from catalog.errors import NotFoundError, SettingsError
+from catalog.errors import DatabaseError, NotFoundError, SettingsError
 from catalog.store.session import Session
+from catalog.store.versions import MAX_NAME_LENGTH
 
 LAYER_COLUMNS = ("top_km", "vp_km_s", "vs_km_s", "vp_gradient_per_s", "vs_gradient_per_s")
 Layers = tuple[tuple[float, ...], ...]
@@ -51,3 +53,26 @@ def add(session: Session, run_id: int, file_id: int | None, name: str | None, la
     model_id = session.add("model", run_id=run_id, file_id=file_id, name=name)
     session.insert("layer", ["model_id", *LAYER_COLUMNS], [(model_id, *layer) for layer in layers])
     return model_id
+
+
+def require_free(session: Session, name: str) -> None:
+    if not name or name != name.strip() or len(name) > MAX_NAME_LENGTH or not name.isprintable():
+        raise SettingsError(
+            f"{name[:MAX_NAME_LENGTH]!r} cannot name a model: use 1 to {MAX_NAME_LENGTH} printable characters, "
+            "with no blank at either end."
+        )
+    if session.scalar("SELECT id FROM model WHERE name = :name", name=name):
+        raise DatabaseError(
+            f"Model {name!r} exists already, and models are never changed or dropped. "
+            "Give --as or --model-as another name."
+        )
+
+
+def add_resolution(session: Session, model_id: int, rows: Sequence[Mapping[str, Any]]) -> None:
+    """Each row has the columns of the table `layer_appraisal`."""
+    session.insert("layer_appraisal", ["model_id", *rows[0]], [(model_id, *row.values()) for row in rows])
+
+
+def run_of(session: Session, model_id: int) -> int:
+    """The run that added a model."""
+    return session.scalar("SELECT run_id FROM model WHERE id = :id", id=model_id)

@@ -1,0 +1,96 @@
+"""How well the data fix a solution: errors, resolution and ray counts."""
+
+from dataclasses import dataclass
+from typing import Final
+
+import numpy as np
+
+from catalog.science.inversion import layering
+from catalog.science.inversion.reduction import Reduced, reduce, velocity_directions
+from catalog.science.inversion.state import State
+from catalog.science.relocation.problem import Bools, Floats, Ints
+
+_LEAST_TIME_S = 1e-6  # a ray that ends on an interface has not crossed the layer below
+_CHUNK_EVENTS = 1000
+
+RESOLVED_KM_S: Final = 0.1
+MIN_RAYS: Final = 10
+HELD_BY_BAN: Final = "held_by_ban"
+
+
+@dataclass(frozen=True, eq=False)
+class Appraisal:
+    """Figures by layer have the shape (2, layers), for P and S."""
+
+    rays: Ints
+    informing_rays: Ints  # both waves together if Vs follows Vp
+    resolution: Floats
+    error_km_s: Floats
+    independent_error_km_s: Floats  # if the picks' errors were independent
+    pull_km_s: Floats  # the step that the data would still take if no bound held
+    is_held: Bools  # by the ban on low-velocity layers
+    delay_error_s: Floats
+    carried: Floats  # (events, 4, 4): what the errors of model and corrections add to a hypocentre's covariance
+    unknown_count: int  # hypocentres, velocities that a ray touches, and corrections
+
+    def doubts(self, envelope_km_s: Floats | None) -> np.ndarray:
+        """For each velocity, the first reason not to call it resolved, or None."""
+        spread_km_s = np.zeros_like(self.pull_km_s) if envelope_km_s is None else envelope_km_s[1] - envelope_km_s[0]
+        is_pulled = np.abs(self.pull_km_s) > RESOLVED_KM_S
+        touches_ban = self.is_held | np.roll(self.is_held, -1, axis=1)
+        reasons = {
+            "few_rays": self.informing_rays < MIN_RAYS,
+            "large_error": np.maximum(self.error_km_s, 2 * self.independent_error_km_s) > RESOLVED_KM_S,
+            HELD_BY_BAN: is_pulled & touches_ban,
+            "unsettled": is_pulled,
+            "start_dependent": spread_km_s > 2 * RESOLVED_KM_S,
+        }
+        found = np.select(list(reasons.values()), list(reasons), "").astype(object)
+        return np.where(found == "", None, found)  # type: ignore[call-overload]
+
+
+def appraise(state: State) -> Appraisal:
+    unknowns, data, model = state.unknowns, state.task.readings, state.model
+    count, events = unknowns.velocity_count, len(state.task)
+    reduced = reduce(state, hold_caught=False)
+    matrix = reduced.matrix + unknowns.precision
+    covariance, directions = np.linalg.inv(matrix), velocity_directions(matrix, count)
+    of_velocities = covariance[:count, :count].copy()
+    # With every velocity damped by itself: the prior's tie between Vp and Vs is no evidence.
+    information = directions.T @ matrix @ directions - unknowns.precision[:count, :count]
+    damping = unknowns.dispersion / unknowns.prior_fraction**2
+    resolution = 1 - damping * np.diag(np.linalg.inv(information + damping * np.eye(count)))
+    pull = covariance[:count] @ (reduced.right - unknowns.precision @ state.values)
+    covariance += (unknowns.dispersion - 1) * directions @ of_velocities @ directions.T
+    # The dispersion is an average. A layer on which the stations disagree more than that gets their own scatter.
+    scatter = reduced.scores(data.site, np.zeros(unknowns.count), directions) @ of_velocities
+    variance = np.maximum(np.diag(covariance)[:count], (scatter**2).sum(axis=0))
+
+    def by_layer(values: Floats) -> Floats:
+        return np.resize(values, (2, len(model.top_km)))
+
+    crosses = reduced.layer_time_s > _LEAST_TIME_S
+    rays = np.array([crosses[state.fit.used & (data.phase & 1 == wave)].sum(axis=0) for wave in range(2)])
+    informing = np.tile(rays.sum(axis=0), (2, 1)) if unknowns.tied else rays
+    return Appraisal(
+        rays=rays,
+        informing_rays=informing,
+        resolution=by_layer(np.clip(resolution, 0, 1)),
+        error_km_s=by_layer(np.sqrt(variance)) * layering.at_tops(model),
+        independent_error_km_s=by_layer(np.sqrt(np.diag(of_velocities))) * layering.at_tops(model),
+        pull_km_s=by_layer(pull) * layering.at_tops(model),
+        is_held=unknowns.is_held_by_ban(state.values),
+        delay_error_s=np.sqrt(np.diag(covariance)[count:]),
+        carried=_carried(reduced, covariance),
+        unknown_count=4 * events + int(np.count_nonzero(informing.ravel()[:count])) + unknowns.term_count,
+    )
+
+
+def _carried(reduced: Reduced, shared_covariance: Floats) -> Floats:
+    blocks = np.empty_like(reduced.roots)
+    for begin in range(0, len(blocks), _CHUNK_EVENTS):
+        coupling = reduced.coupling[4 * begin : 4 * (begin + _CHUNK_EVENTS)]
+        shape = (-1, 4, len(shared_covariance))
+        spread = (coupling @ shared_covariance).reshape(shape)
+        blocks[begin : begin + _CHUNK_EVENTS] = np.einsum("eim,ejm->eij", spread, coupling.toarray().reshape(shape))
+    return reduced.roots @ blocks @ reduced.roots.transpose(0, 2, 1)

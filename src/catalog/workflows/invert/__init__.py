@@ -1,0 +1,1 @@
+"""`catalog invert`: the minimum 1-D model with its station corrections."""
