@@ -29,7 +29,9 @@ def stats(
     depth_bin_km: Annotated[
         float | None, Option(metavar="KM", help="Bin depths by this, and list them. Default: from their range.")
     ] = None,
-    swarm_km: Annotated[float, Option(metavar="KM", help="Link epicentres so near.")] = StatsSettings.swarm_km,
+    swarm_km: Annotated[
+        float | None, Option(metavar="KM", help="Link epicentres so near. Default: 5, or more for large events.")
+    ] = None,
     swarm_days: Annotated[
         float | None, Option(metavar="DAYS", help="Link times so near. Default: 2, or less in a short catalogue.")
     ] = None,

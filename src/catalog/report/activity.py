@@ -109,8 +109,14 @@ def _depths(axes: Axes, depths: Depths) -> None:
     if depths.layer_km is not None:
         for name, depth_km, side in zip(("D5", "D95"), depths.layer_km, ("bottom", "top"), strict=True):
             axes.axhline(depth_km, color=RED, linestyle="--", linewidth=1)
-            axes.text(
-                1, depth_km, f"{name} {depth_km:.1f} km", transform=axes.get_yaxis_transform(), ha="right", va=side
+            axes.annotate(
+                f"{name} {depth_km:.1f} km",
+                (1, depth_km),
+                (0, 2 if side == "bottom" else -3),
+                xycoords=axes.get_yaxis_transform(),
+                textcoords="offset points",
+                ha="right",
+                va=side,
             )
     axes.invert_yaxis()
     axes.set(xlabel=f"Events per {edges_km[1] - edges_km[0]:.3g} km", ylabel="Depth below sea level (km)")

@@ -39,7 +39,7 @@ def draw(
         ):
             _distribution(counts, its_histogram, its_law, colour, name)
             _stability(stability, its_histogram, its_law, colour)
-        counts.set(xlabel="Magnitude", ylabel="Events in the bin (open) and from it up", yscale="log")
+        counts.set(xlabel="Magnitude", ylabel="Events, cumulative and per bin", yscale="log")
         counts.set_ylim(0.6, 10 ** (math.log10(counts.dataLim.y1) * (1.45 if second else 1.25)))
         plain_log_ticks(counts.yaxis)
         counts.legend(loc="upper right", fontsize=8)
@@ -91,7 +91,8 @@ def _map(axes: Axes, grid: "Grid", name: str, label: str) -> None:
     corners = centres[:, None] + np.array([(-1, -1), (1, -1), (1, 1), (-1, 1)]) * grid.cell_deg[::-1] / 2
     values = np.array([getattr(node.law, name, np.nan) for node in grid.nodes])
     known = np.isfinite(values)
-    axes.add_collection(PolyCollection(list(corners[~known]), facecolors="0.9", linewidths=0))
+    empty = PolyCollection(list(corners[~known]), facecolors="0.9", linewidths=0)
+    axes.add_collection(empty, autolim=not known.any())
     if known.any():
         cells = PolyCollection(list(corners[known]), array=values[known], cmap=COLOUR_MAP, linewidths=0)
         axes.add_collection(cells)
@@ -100,6 +101,6 @@ def _map(axes: Axes, grid: "Grid", name: str, label: str) -> None:
         )
     axes.autoscale_view()
     axes.set(xlabel="Longitude (°)", ylabel="Latitude (°)")
-    axes.set_aspect(grid.cell_deg[1] / grid.cell_deg[0], adjustable="datalim")
+    axes.set_aspect(grid.cell_deg[1] / grid.cell_deg[0], anchor="N")
     axes.ticklabel_format(useOffset=False)
     axes.locator_params(nbins=5)

@@ -92,7 +92,7 @@ class Selection:
             raise SettingsError("--buffer-stations needs --station-buffer-km, the distance around them.")
 
     def period_us(self) -> tuple[int | None, int | None]:
-        return _time_us("start", self.start), _time_us("end", self.end)
+        return times.of_setting("start", self.start), times.of_setting("end", self.end)
 
     def given(self) -> dict[str, Any]:
         """The conditions that are set, as JSON can hold them."""
@@ -144,9 +144,10 @@ def _conditions(
         yield _among("events", "event", set(s.events))
     if s.family is not None:
         yield _among("family", "id", set(families.members(session, families.get(session, s.family))))
-    if (start_us := _time_us("start", s.start)) is not None:
+    start_us, end_us = s.period_us()
+    if start_us is not None:
         yield _limit("start", "time_us", start_us, is_least=True)
-    if (end_us := _time_us("end", s.end)) is not None:
+    if end_us is not None:
         yield _limit("end", "time_us", end_us - 1, is_least=False)
     if s.box is not None:
         west, east, south, north = s.box
@@ -219,12 +220,3 @@ def _stations(session: Session, patterns: Sequence[str] | None) -> list[tuple[fl
             raise NotFoundError(f"--buffer-stations names {pattern!r}, which matches no station. Write STA or NET.STA.")
         places |= matching
     return sorted(places)
-
-
-def _time_us(name: str, value: datetime | str | None) -> int | None:
-    if value is None:
-        return None
-    try:
-        return times.from_datetime(datetime.fromisoformat(str(value).strip()))
-    except ValueError:
-        raise SettingsError(f"--{name} is {value!r}; write a time like 2019-03-01 or 2019-03-01T12:30:05.") from None

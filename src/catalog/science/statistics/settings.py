@@ -65,7 +65,7 @@ class StatsSettings:
 
     interval: str = "auto"
     depth_bin_km: float | None = None
-    swarm_km: float = 5.0
+    swarm_km: float | None = None  # by default 5, or more for events whose sources are larger
     swarm_days: float | None = None  # by default 2, or a twentieth of a catalogue shorter than 40 days
     swarm_min_events: int = 10
     decluster: bool = False

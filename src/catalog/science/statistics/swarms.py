@@ -16,6 +16,16 @@ _LEAST_NEIGHBOURS = 3
 _FALSE_ALARMS = 0.05  # the most that a steady catalogue is expected to have
 
 
+def usual_distance_km(magnitude: np.ndarray) -> float:
+    """5 km, or for a catalogue of larger events a few source lengths of its median one.
+
+    >>> usual_distance_km(np.array([1.0, np.nan])), usual_distance_km(np.array([5.0]))
+    (5.0, 32.0)
+    """
+    known = magnitude[np.isfinite(magnitude)]
+    return float(max(round(10 ** (np.median(known) / 2 - 1)), 5)) if len(known) else 5.0
+
+
 def find(
     position_km: np.ndarray, day: np.ndarray, distance_km: float, days: float, min_events: int
 ) -> list[np.ndarray]:

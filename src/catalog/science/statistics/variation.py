@@ -13,6 +13,7 @@ from catalog.science.statistics.settings import GrSettings
 
 KM_PER_DEGREE = 111.195
 _LEAST_EVENTS = 250
+_USUAL_SHARE = 0.4
 _MOST_WINDOWS = 400
 _CELLS_ACROSS = 30
 _MOST_NODES = 20_000
@@ -43,7 +44,13 @@ class Grid:
 
 
 def sample_size(settings: GrSettings, complete_share: float) -> int:
-    """The events in a window: by default enough to expect twice the least number above Mc."""
+    """The events in a window: by default enough to expect twice the least sample for b.
+
+    `complete_share` is the part of the whole catalogue that is in its sample. It says little of a window that has an Mc
+    of its own, since the whole has the Mc of its worst part.
+    """
+    if settings.mc is None:
+        complete_share = _USUAL_SHARE / (2 if settings.b_method == "b-positive" else 1)
     return settings.window_events or max(_LEAST_EVENTS, math.ceil(2 * settings.min_events / complete_share))
 
 

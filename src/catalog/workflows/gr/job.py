@@ -3,6 +3,7 @@
 from dataclasses import asdict, replace
 from typing import Any
 
+from catalog.errors import option
 from catalog.science.statistics.settings import GrSettings
 from catalog.store import address, connection, families, runs
 from catalog.store.selection import Selection
@@ -11,6 +12,13 @@ from catalog.workflows.gr.estimation import estimate, sized
 from catalog.workflows.gr.result import GrResult
 from catalog.workflows.invocation import Database
 from catalog.workflows.messages import log, warn
+
+_TOPICS = {
+    "end": "start",
+    "max_depth_km": "min_depth_km",
+    "events": "family",
+    **dict.fromkeys(("radius", "station_buffer_km", "buffer_stations"), "box"),
+}
 
 
 def gr(
@@ -43,6 +51,8 @@ def gr(
     result, doubts = replace(estimation.result, warnings=[]), estimation.result.warnings
     if family and family.kind == families.DECLUSTERED:
         doubts.append("Declustering keeps the largest of each cluster, which lowers b: this is the b of mainshocks.")
+    if versus is not None and (own := _only_of_first(selection, versus)):
+        doubts.append(f"--versus is a selection of its own, without {', '.join(own)}. Repeat there what should apply.")
     for doubt in doubts:
         warn(result.warnings, doubt)
     if second is not None:
@@ -66,6 +76,12 @@ def gr(
         run_id = recording.start(session, call, given, first.reading())
         runs.finish(session, run_id, summary(result))
     return replace(result, run=run_id)
+
+
+def _only_of_first(first: Selection, second: Selection) -> list[str]:
+    """The options of the first selection that the second has no counterpart of. An empty one means all the rest."""
+    topics = {_TOPICS.get(name, name) for name in second.given()}
+    return [option(name) for name in first.given() if topics and _TOPICS.get(name, name) not in topics]
 
 
 def summary(result: GrResult) -> dict[str, Any]:

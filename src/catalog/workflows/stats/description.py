@@ -62,10 +62,11 @@ def describe(population: Population, settings: StatsSettings, name: str) -> Desc
     placed = np.flatnonzero(np.isfinite(events["latitude"]) & np.isfinite(events["time_us"]))
     position_km = geodesy.cartesian_km(events["latitude"][placed], events["longitude"][placed], 0.0)
     day = events["time_us"][placed] / DAY_US
-    days, groups = None, []
+    km, days, groups = None, None, []
     if len(placed) and day[-1] > day[0]:
         days = settings.swarm_days or min(_SWARM_DAYS, float(day[-1] - day[0]) / 20)
-        found = swarms.find(position_km, day, settings.swarm_km, days, settings.swarm_min_events)
+        km = settings.swarm_km or swarms.usual_distance_km(magnitude)
+        found = swarms.find(position_km, day, km, days, settings.swarm_min_events)
         groups = [placed[group] for group in found]
         if 10 * days > day[-1] - day[0]:
             warnings.append(f"The catalogue is too short to tell bursts of --swarm-days {days:g} from its usual rate.")
@@ -85,6 +86,7 @@ def describe(population: Population, settings: StatsSettings, name: str) -> Desc
         **in_time,
         **_energy(population, removed, warnings),
         **_depths(events, settings.depth_bin_km, removed, warnings),
+        swarm_km=km,
         swarm_days=days,
         swarms=_swarms(population, groups),
         declustering=declustered,

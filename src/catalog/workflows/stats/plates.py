@@ -64,7 +64,7 @@ def methods(run: runs.Run) -> tuple[str, list[str]]:
     if result["swarm_days"]:
         sentences.append(
             f"Swarms are groups of at least {settings['swarm_min_events']} events, linked within "
-            f"{settings['swarm_km']:g} km and {result['swarm_days']:.3g} days where the rate significantly exceeds "
+            f"{result['swarm_km']:g} km and {result['swarm_days']:.3g} days where the rate significantly exceeds "
             f"the long-term rate at that place; the search found {len(result['swarms']):,}."
         )
     if declustered := result["declustering"]:

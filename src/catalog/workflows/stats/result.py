@@ -72,6 +72,7 @@ class StatsResult:
     d95_km: float | None  # its base
     d95_error_km: float | None
     seismogenic_thickness_km: float | None
+    swarm_km: float | None
     swarm_days: float | None
     swarms: list[Swarm]
     declustering: Declustering | None
