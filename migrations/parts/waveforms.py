@@ -11,7 +11,31 @@ def upgrade(h):
         h["key"](),
         h["link"]("run"),
         h["link"]("waveform_file"),
+        *h["required"](sa.Text, "reason"),
         *h["optional"](sa.Text, "path"),
         *h["optional"](sa.BigInteger, "modified_us"),
+        checks={"reason": "reason IN ('moved', 'grown', 'altered', 'forgotten')"},
     )
     h["index"]("waveform_move", "waveform_file_id")
+    # The arrival that a window was cut at. With nothing `found`, the event has no such window from this run on.
+    h["table"](
+        "correlation_window",
+        h["key"](),
+        h["link"]("run"),
+        h["link"]("event"),
+        h["link"]("stream"),
+        h["link"]("pick", optional=True),
+        *h["required"](sa.Text, "phase recipe found"),
+        *h["required"](sa.BigInteger, "time_us"),
+        checks=h["WAVE"],
+    )
+    h["index"]("correlation_window", "event_id")
+    op.add_column("correlation_refusal", sa.Column("coefficient", sa.Double))
+    # A time that a later run measured again and refused.
+    h["table"](
+        "time_withdrawal",
+        h["link"]("pair", primary=True),
+        sa.Column("number", sa.Integer, primary_key=True, autoincrement=False),
+        h["link"]("run"),
+        sqlite_with_rowid=False,
+    )

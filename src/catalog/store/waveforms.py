@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, fields, replace
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING, Literal, NamedTuple
 
 from catalog.records import Stream
 from catalog.store.session import Session
@@ -10,6 +10,8 @@ from catalog.store.streams import StreamIds
 
 if TYPE_CHECKING:
     import numpy as np
+
+Retired = Literal["grown", "altered", "forgotten"]
 
 
 class Trace(NamedTuple):
@@ -83,13 +85,23 @@ def add(session: Session, run_id: int, streams: StreamIds, new: Sequence[tuple[W
     )
 
 
-def move(session: Session, run_id: int, moves: Mapping[int, WaveformFile | None]) -> None:
-    """Say where files now are, by their ids. None takes one out of the index."""
+def move(session: Session, run_id: int, moves: Mapping[int, WaveformFile | Retired]) -> None:
+    """Say where files now are, by their ids, or why they leave the index."""
     rows = [
-        (number, run_id, file_id, file and file.path, file and file.modified_us)
-        for number, (file_id, file) in enumerate(moves.items(), session.next_id("waveform_move"))
+        (number, run_id, file_id, *((to, None, None) if isinstance(to, str) else ("moved", to.path, to.modified_us)))
+        for number, (file_id, to) in enumerate(moves.items(), session.next_id("waveform_move"))
     ]
-    session.insert("waveform_move", ["id", "run_id", "waveform_file_id", "path", "modified_us"], rows)
+    session.insert("waveform_move", ["id", "run_id", "waveform_file_id", "reason", "path", "modified_us"], rows)
+
+
+def discredited(session: Session, as_of: int) -> list[tuple[int, int, int, int]]:
+    """Stream id, first and last time of the traces of files that were altered or forgotten, and the run that said so."""
+    return session.rows(
+        """SELECT w.stream_id, w.start_us, w.end_us, m.run_id
+           FROM waveform w JOIN waveform_move m ON m.waveform_file_id = w.waveform_file_id
+           WHERE m.reason IN ('altered', 'forgotten') AND m.run_id <= :run""",
+        run=as_of,
+    )
 
 
 def picked_events(session: Session, version_name: str, event_ids: Iterable[int]) -> list[PickedEvent]:

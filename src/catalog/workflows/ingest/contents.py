@@ -53,6 +53,7 @@ class Survey:
             if record.is_partial:
                 self._partial_ids.add(record.source_id)
             self._counts["durations"] += len(record.durations)
+            self._counts.update(first_motions=len(record.first_motions), mechanisms=len(record.mechanisms))
             if origin := preferred.origin(record):
                 self._see(time=origin.time_us, latitude=origin.latitude, longitude=origin.longitude)
                 self._see(depth_km=origin.depth_km)

@@ -47,6 +47,8 @@ KINDS = (
     "pick_differences",
     "waveform_files",
     "waveforms",
+    "first_motions",
+    "mechanisms",
 )
 
 

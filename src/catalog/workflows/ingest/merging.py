@@ -72,6 +72,7 @@ def whole(records: list[Event]) -> list[Event]:
             first.picks += record.picks
             first.amplitudes += record.amplitudes
             first.durations += record.durations
+            first.first_motions += record.first_motions
     return found
 
 

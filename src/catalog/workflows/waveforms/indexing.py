@@ -10,7 +10,7 @@ from catalog.formats.waveforms import headers
 from catalog.store import runs, waveforms
 from catalog.store.session import Session
 from catalog.store.streams import StreamIds
-from catalog.store.waveforms import Trace, WaveformFile
+from catalog.store.waveforms import Retired, Trace, WaveformFile
 from catalog.workflows.batches import batches
 from catalog.workflows.ingest.contents import Contents
 from catalog.workflows.invocation import storable
@@ -60,7 +60,7 @@ def index(
     waveforms.move(session, run_id, indexer.moves)
     known = sorted(indexer.known)
     result.known = {"waveform_files": len(known) + indexer.copies, "waveforms": waveforms.count_traces(session, known)}
-    result.moved = sum(file is not None and file.path != indexer.stored[n].path for n, file in indexer.moves.items())
+    result.moved = sum(not isinstance(to, str) and to.path != indexer.stored[n].path for n, to in indexer.moves.items())
     result.contents = list(indexer.contents.values())
     result.skipped += indexer.skipped
     if indexer.damaged:
@@ -76,7 +76,7 @@ class _Indexer:
         self._new_content: set[str] = set()
         self.known: set[int] = set()
         self.copies = 0
-        self.moves: dict[int, WaveformFile | None] = {}
+        self.moves: dict[int, WaveformFile | Retired] = {}
         self.contents: dict[str, Contents] = {}
         self.skipped: list[str] = []
         self.damaged: list[str] = []
@@ -89,7 +89,7 @@ class _Indexer:
             return []
         file = files.describe(path, format_name)
         if here is not None and self.stored[here].fingerprint != file.fingerprint:
-            self.moves.setdefault(here, None)
+            self.moves.setdefault(here, "grown" if files.state(self.stored[here]) == "grown" else "altered")
         same = self._with_content.get(file.fingerprint)
         if file.fingerprint in self._new_content or (same in self.known and same != here):
             self.copies += 1

@@ -13,10 +13,10 @@ from catalog.workflows.waveforms import files
 _KEPT_BYTES = 128 * 2**20
 _WHOLE_BYTES = 2 * 2**20  # a larger miniSEED file is read in parts
 _PART_US = 600 * times.MICROSECONDS
-_REMEDIES = {
-    "missing": "is missing. If the files have moved, run `catalog waveforms move OLD NEW`",
-    "altered": "has changed since it was indexed. Ingest it again",
-    "unreadable": "cannot be read. Check its permissions",
+REMEDIES = {
+    "missing": "If the files have moved, run `catalog waveforms move OLD NEW`",
+    "altered": "Ingest the folder again, to index what has changed",
+    "unreadable": "Check the permissions",
 }
 
 
@@ -56,8 +56,8 @@ class Reader:
     def _read(self, file: WaveformFile, span_us: tuple[int, int] | None) -> dict[Stream, list[Segment]]:
         if file.path not in self._states:
             self._states[file.path] = files.state(file)
-        if (state := self._states[file.path]) in _REMEDIES:
-            raise UnavailableError(f"{state} file", f"The waveform file {file.path} {_REMEDIES[state]}.")
+        if (state := self._states[file.path]) in REMEDIES:
+            raise UnavailableError(f"{state} file", f"The waveform file {file.path} is {state}. {REMEDIES[state]}.")
         try:
             return waveforms.read(files.real_path(file.path), file.format, span_us)
         except InputError as error:

@@ -1,0 +1,38 @@
+"""Why a measurement is refused. The database holds the names, and arrays the numbers."""
+
+REASONS = (
+    "",
+    "gap",
+    "dead channel",
+    "clipping",
+    "spike",
+    "unreadable file",
+    "no azimuths",
+    "different sensors",
+    "rate too low",
+    "S in the P window",
+    "same samples",
+    "low coefficient",
+    "peak at the edge",
+    "second peak",
+    "incoherent",
+    "closure",
+)
+(
+    ACCEPTED,
+    GAP,
+    DEAD,
+    CLIPPING,
+    SPIKE,
+    UNREADABLE,
+    NO_AZIMUTHS,
+    OTHER_SENSOR,
+    LOW_RATE,
+    S_IN_P,
+    SAME_SAMPLES,
+    LOW_COEFFICIENT,
+    EDGE,
+    SECOND_PEAK,
+    INCOHERENT,
+    CLOSURE,
+) = range(len(REASONS))

@@ -1,0 +1,1 @@
+"""`catalog correlate`: differential times from waveforms."""

@@ -1,0 +1,200 @@
+"""All that a correlation reads from the database, and the measurements that are left to make."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from copy import copy
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from catalog.errors import NotFoundError, SettingsError
+from catalog.records import Stream
+from catalog.science import geodesy
+from catalog.science.correlation import pairing, refusals
+from catalog.science.correlation.settings import MIN_SAMPLES, CorrelationSettings, Shape
+from catalog.science.relocation.problem import Columns, Floats, Ints, Tally
+from catalog.science.traveltime.model import VelocityModel
+from catalog.science.traveltime.tracer import Tracer
+from catalog.store import models, streams, versions
+from catalog.store.session import Session
+from catalog.times import MICROSECONDS
+from catalog.workflows import arrivals
+from catalog.workflows.correlate.history import NEW, History, pair_keys
+from catalog.workflows.correlate.windows import Layout, lay_out
+from catalog.workflows.messages import counted, listed, some, warn
+from catalog.workflows.sites import Sites
+from catalog.workflows.waveforms import files
+from catalog.workflows.waveforms.index import WaveformIndex
+from catalog.workflows.waveforms.reading import REMEDIES
+
+MAX_ALL_PAIRS_EVENTS = 5000
+BATCH = 100_000  # measurements: a checkpoint, and what is in memory at once
+_LONGEST_US = 600 * MICROSECONDS  # from an origin to the end of its last window, for knowing which files to check
+_LEAST_ROOM = 0.4  # of the part of a P window after the arrival, that must come before S
+
+
+@dataclass(frozen=True)
+class Request:
+    as_of: int
+    version_id: int | None
+    model_id: int | None  # None if no arrivals are predicted
+    event_ids: Sequence[int]
+    settings: CorrelationSettings
+    again: bool = False
+    only: tuple[str, str] | None = None  # the names of the one pair to make, in this order
+
+
+@dataclass(frozen=True, eq=False)
+class Jobs(Columns):
+    """Measurements to make, by pair and slot."""
+
+    pair: Ints
+    window1: Ints
+    window2: Ints
+    shape: Ints
+    length: Ints
+    refusal: Ints  # what is known before any sample is read
+
+
+class Plan:
+    """Events are numbered in time order, and the earlier of a pair is its first."""
+
+    def __init__(self, session: Session, request: Request, warnings: list[str], removed: Mapping[str, int]) -> None:
+        self.request, self.settings = request, request.settings
+        found = arrivals.read(session, request.version_id, request.event_ids, request.as_of, keep_unplaced=True)
+        self.origins, self.file_ids, self.removed = found.origins, found.loaded.file_ids, Tally(removed)
+        self.removed.update({why: n for why, n in found.loaded.removed.items() if "station" not in why})
+        self.index = WaveformIndex.stored(session, request.as_of)
+        if not self.index.streams:
+            raise NotFoundError("No waveforms are indexed. Run `catalog ingest` on the folder that holds them.")
+        wanted = self.origins[np.isin(self.origins["name"], request.only)] if request.only else self.origins
+        self.index = _sound(self.index, wanted["time_us"], self.removed, warnings)
+        layers = request.model_id and models.get(session, request.model_id).layers
+        tracer = Tracer(VelocityModel.from_layers(layers)) if layers else None
+        codes, sites = streams.by_id(session), Sites.stored(session, request.as_of)
+        layout = lay_out(found, codes, self.index, sites, tracer, self.settings)
+        self.removed.update(layout.removed)
+        self.history = History.read(session, self.origins["event_id"].tolist(), self.settings, request.as_of)
+        windows, self.window_run, self.gone = self.history.compare(
+            layout, self.origins["event_id"], codes, self.settings
+        )
+        if request.again:
+            windows, self.window_run = layout.windows, np.full(len(windows), NEW)
+        self.layout: Layout = replace(layout, windows=windows)
+        self.windows = windows
+        self.table = np.full((len(self.origins), 2 * len(layout.places)), -1, np.int32)
+        self.table[windows.event, windows.slot] = np.arange(len(windows))
+
+        self.rates_hz, rate = np.unique([source.rate_hz for source in layout.sources], return_inverse=True)
+        self.shapes = [Shape.of(self.settings, wave, hz) for hz in self.rates_hz.tolist() for wave in (0, 1)]
+        self.own_shape = 2 * rate[windows.source] + windows.slot % 2
+        kinds = [source.instrument for source in layout.sources]
+        self._instrument = np.array([kinds.index(kind) for kind in kinds], int)[windows.source]
+        self.event1, self.event2 = self._pairs()
+        self.keys = pair_keys(self.origins["event_id"][self.event1], self.origins["event_id"][self.event2])
+        self._pair_run = self.history.pair_runs(self.keys, self.settings)
+
+    def afresh(self) -> "Plan":
+        """The same, as if nothing had been measured."""
+        other = copy(self)
+        other.window_run = np.full(len(self.windows), NEW)
+        return other
+
+    def slots_of(self, codes: dict[int, Stream], stream_ids: Ints, wave: Ints) -> Ints:
+        """The slots of stored times; negative for those at other places."""
+        places = {place: n for n, place in enumerate(self.layout.places)}
+        ids, own = np.unique(stream_ids, return_inverse=True)
+        numbers = [places.get((*self.index.station(codes[n]), codes[n].location), -1) for n in ids.tolist()]
+        return 2 * np.array(numbers, int)[own] + wave
+
+    def jobs(self, pairs: Ints) -> tuple[Jobs, int]:
+        """Those of these pairs, and how many more are done already."""
+        one, two = self.table[self.event1[pairs]], self.table[self.event2[pairs]]
+        row, slot = np.nonzero((one >= 0) & (two >= 0))
+        pair, one, two = pairs[row], one[row, slot], two[row, slot]
+        is_due = np.maximum(self.window_run[one], self.window_run[two]) > self._pair_run[pair, slot % 2]
+        pair, one, two = pair[is_due], one[is_due], two[is_due]
+        shape = np.minimum(self.own_shape[one], self.own_shape[two])  # that of the lower rate
+        rate_hz, before, full, lags, is_usable = self._figures[:, shape]
+        windows = self.windows
+        length = np.minimum(full, before + np.floor(np.minimum(windows.room_s[one], windows.room_s[two]) * rate_hz))
+        apart_s = np.abs(windows.time_us[one] - windows.time_us[two]) / MICROSECONDS
+        guards = {
+            refusals.OTHER_SENSOR: self._instrument[one] != self._instrument[two],
+            refusals.LOW_RATE: is_usable == 0,
+            refusals.S_IN_P: length < np.maximum(before + _LEAST_ROOM * (full - before), MIN_SAMPLES),
+            refusals.SAME_SAMPLES: apart_s <= (lags + 1) / rate_hz,
+        }
+        refusal = np.select(list(guards.values()), list(guards)).astype(np.int8)
+        return Jobs(pair, one, two, shape, length.astype(np.int64), refusal), len(is_due) - len(pair)
+
+    def in_pieces(self, pairs: Ints) -> Iterator[Ints]:
+        step = max(10 * BATCH // max(self.table.shape[1], 1), 1)
+        return (pairs[begin : begin + step] for begin in range(0, len(pairs), step))
+
+    def dt_s(self, jobs: Jobs, lag_s: Floats) -> Floats:
+        """Travel time 1 minus travel time 2."""
+        travel_us = self.windows.time_us - self.origins["time_us"][self.windows.event]
+        return (travel_us[jobs.window1] - travel_us[jobs.window2]) / MICROSECONDS - lag_s
+
+    @cached_property
+    def _figures(self) -> Floats:
+        return np.array([(s.rate_hz, s.before, s.length, s.lags, s.is_usable) for s in self.shapes]).reshape(-1, 5).T
+
+    def _pairs(self) -> tuple[Ints, Ints]:
+        origins, settings = self.origins, self.settings
+        if self.request.only:
+            one, two = (np.flatnonzero(origins["name"] == name) for name in self.request.only)
+            return one, two
+        events = np.flatnonzero(self.removed.keep("events with no waveform", (self.table >= 0).any(axis=1)))
+        place = [origins[axis] for axis in ("latitude", "longitude", "depth_km")]
+        is_located, points_km = np.isfinite(sum(place)), np.full((len(origins), 3), np.nan)
+        points_km[is_located] = geodesy.cartesian_km(*(axis[is_located] for axis in place))
+        if not settings.all_pairs:
+            events = events[self.removed.keep("events with no location, which need --all-pairs", is_located[events])]
+        if len(events) < 2:
+            raise NotFoundError(
+                f"Correlating needs two events with waveforms, and has {len(events)}.{listed(self.removed)} "
+                "If traces bear other station codes than picks, ingest with --station-alias."
+            )
+        if not settings.all_pairs:
+            one, two = pairing.nearest(points_km[events], settings.neighbours, settings.max_separation_km)
+        elif len(events) <= MAX_ALL_PAIRS_EVENTS:
+            one, two = np.triu_indices(len(events), 1)
+        else:
+            raise SettingsError(
+                f"--all-pairs takes at most {MAX_ALL_PAIRS_EVENTS:,} events, and has {len(events):,}. "
+                "Select fewer, or raise --neighbours."
+            )
+        is_paired = np.bincount(np.concatenate([one, two]), minlength=len(events)) > 0
+        self.removed.keep(f"events with no other within {settings.max_separation_km:g} km", is_paired)
+        rank = pairing.ranks(points_km[events])
+        order = pairing.tiled(rank[one], rank[two])
+        return events[one[order]], events[two[order]]
+
+
+def predicting_model(
+    session: Session, start: versions.Version | None, name: str | None, settings: CorrelationSettings, notes: list[str]
+) -> models.StoredModel | None:
+    if settings.picks_only or start is None:
+        return None
+    if name is None and start.model_id is None and not models.named(session):
+        warn(notes, "No velocity model is stored, so no arrivals are predicted where there are no picks.")
+        return None
+    return models.choose(session, name, start.model_id)
+
+
+def _sound(index: WaveformIndex, origin_us: Ints, removed: Tally, warnings: list[str]) -> WaveformIndex:
+    """The index without the files that cannot be used. They are tried again by the next run."""
+    needed = index.files_touching(origin_us - _LONGEST_US // 10, origin_us + _LONGEST_US)
+    states = {n: files.state(index.files[n]) for n in needed}
+    for state, remedy in REMEDIES.items():
+        if paths := sorted(index.files[n].path for n in needed if states[n] == state):
+            if len(paths) == len(needed):
+                raise NotFoundError(
+                    f"All {counted(len(paths), 'waveform file')}, as {paths[0]}, are {state}. {remedy}."
+                )
+            removed[f"waveform files that are {state}"] = len(paths)
+            warn(warnings, f"{state.capitalize()}: {some('waveform file', paths)}. {remedy}.")
+    unsound = [n for n in needed if states[n] in REMEDIES]
+    return index.without(unsound) if unsound else index
