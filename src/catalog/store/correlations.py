@@ -111,6 +111,18 @@ def withdraw(session: Session, run_id: int, pair_ids: Sequence[int], numbers: Se
     session.insert_columns("time_withdrawal", columns)
 
 
+def withdrawn(session: Session, as_of: int, without_runs: Sequence[int] = ()) -> np.ndarray:
+    """The times that a later run measured again and refused."""
+    return session.array(
+        f"""SELECT d.pair_id, d.stream_id, {_WAVE}
+            FROM time_withdrawal w JOIN differential_time d ON d.pair_id = w.pair_id AND d.number = w.number
+            WHERE w.run_id <= :run AND NOT (w.run_id IN :without)""",
+        [(name, "i8") for name in ("pair_id", "stream_id", "wave")],
+        run=as_of,
+        without=without_runs,
+    )
+
+
 def ranked_pairs(session: Session, event_ids: Sequence[int], as_of: int) -> np.ndarray:
     """The pairs that `correlate` measured, from the greatest sum of weights to the least."""
     return session.array(

@@ -95,7 +95,7 @@ def move(session: Session, run_id: int, moves: Mapping[int, WaveformFile | Retir
 
 
 def discredited(session: Session, as_of: int) -> list[tuple[int, int, int, int]]:
-    """Stream id, first and last time of the traces of files that were altered or forgotten, and the run that said so."""
+    """Stream id, start and end of the traces of files that were altered or forgotten, and the run that said so."""
     return session.rows(
         """SELECT w.stream_id, w.start_us, w.end_us, m.run_id
            FROM waveform w JOIN waveform_move m ON m.waveform_file_id = w.waveform_file_id

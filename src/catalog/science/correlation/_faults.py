@@ -7,6 +7,7 @@ from catalog.science.correlation.refusals import ACCEPTED, CLIPPING, DEAD, GAP, 
 from catalog.science.relocation.problem import Floats, Ints
 
 _STEEP_COUNTS = 8  # a smooth wave that rounds to a level stretch comes to it in smaller steps
+_STEEPER_COUNTS = 30  # noise repeats a value a few times by chance, but not noise as large as this
 _FILLED_SAMPLES = 5
 _SPIKE_RATIO = 6
 
@@ -42,7 +43,7 @@ def _level(x: Floats, first: int, stop: int, least: float, most: float, count: f
             end += 1
         if end - begin > 1 and end > first:
             step = max(abs(x[begin] - x[begin - 1]), abs(x[begin] - x[max(begin - 2, 0)]) / 2)
-            if step > _STEEP_COUNTS * count:
+            if step > (_STEEP_COUNTS if end - begin >= 2 * _FILLED_SAMPLES else _STEEPER_COUNTS) * count:
                 if x[begin] != 0 and (x[begin] == least or x[begin] == most):
                     at_limit += end - begin
                 elif end - begin >= _FILLED_SAMPLES and step > (most - least) / 50:

@@ -18,7 +18,7 @@ from catalog.workflows.correlate.plan import Plan
 
 _CONSOLE = (
     "Console, R., and A. Giuntini (2006). An algorithm for double difference joint hypocenter determination: "
-    "application to the 2002 Molise (Central Italy) earthquake sequence. Annals of Geophysics 49, 841-852."
+    "application to the 2002 Molise (Central Italy) earthquake sequence. Annals of Geophysics."
 )
 _FREMONT = (
     "Frémont, M.-J., and S. D. Malone (1987). High precision relative locations of earthquakes at Mount St. Helens, "
@@ -90,7 +90,7 @@ def methods(run: runs.Run) -> tuple[str, list[str]]:
             "(Frémont & Malone 1987)"
         )
     text += (
-        f". Times were kept if the coefficient reached {given['min_coefficient']:g} in size, exceeded any rival peak by "
+        f". Times were kept if the coefficient reached {given['min_coefficient']:g} in size, beat any rival peak by "
         f"{given['min_peak_margin']:g}, and closed around most triplets of events: {summary['times']:,} of "
         f"{summary['measured']:,} measurements."
     )

@@ -76,7 +76,7 @@ class WaveformIndex:
         return list(self._traces)
 
     def station(self, stream: Stream) -> Codes:
-        """The codes of a trace's station, after aliases and in capitals, with the network that its other traces name."""
+        """A trace's station, after aliases and in capitals, with the network that its other traces name."""
         network, code = self._meant(stream)
         networks = {own for own, _ in self._spelled.get(code, ())} - {""}
         return network or (networks.pop() if len(networks) == 1 else ""), code
