@@ -133,3 +133,10 @@ def residuals(session: Session, version_id: int, event_ids: Sequence[int]) -> np
 
 def latest_run(session: Session, command: str) -> int | None:
     return session.scalar("SELECT max(id) FROM run WHERE command = :command", command=command)
+
+
+def events_with_computed(session: Session, event_ids: Sequence[int]) -> set[int]:
+    """Those whose preferred magnitude is of a magnitude version."""
+    sql = """SELECT p.event_id FROM _preferred p JOIN magnitude m ON m.id = p.magnitude_id
+             JOIN version v ON v.id = m.version_id WHERE v.kind = 'magnitude' AND p.event_id IN :events"""
+    return set(session.column(sql, events=event_ids))
