@@ -24,6 +24,8 @@ def describe_text(head: Head) -> str | None:
         return "is empty"
     if control.matches_pairing(head):
         return "is a ph2dt.inp, which holds no data; it is read by relocate --params, beside its hypoDD.inp"
+    if mostly(found, _is_reversal):
+        return "looks like a list of stations with reversed polarity; give it to `catalog mechanism --reversals`"
     if mostly(found, lambda fields: len(fields) == 12 and _numeric(fields[1:]) and not is_number(fields[0])):
         return "looks like hypoDD.sta, which holds station residuals; give the station list that hypoDD read"
     if mostly(found, lambda fields: len(fields) == 9 and _is_residual(fields)):
@@ -52,6 +54,12 @@ def describe_text(head: Head) -> str | None:
 
 def _numeric(fields: list[str]) -> bool:
     return all(map(is_number, fields))
+
+
+def _is_reversal(fields: list[str]) -> bool:
+    """A station, and the first and last day as yyyymmdd or 0."""
+    are_days = all(is_whole(day) and (len(day) == 8 or day == "0") for day in fields[1:])
+    return len(fields) == 3 and not is_number(fields[0]) and are_days
 
 
 def _is_residual(fields: list[str]) -> bool:

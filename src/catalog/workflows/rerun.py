@@ -5,7 +5,7 @@ from importlib import import_module
 from pathlib import Path
 
 from catalog.errors import SettingsError
-from catalog.store import address, connection, runs, versions
+from catalog.store import address, connection, magnitudes, runs
 from catalog.workflows import invocation
 from catalog.workflows.ingest import job as ingest
 from catalog.workflows.ingest.files import ARCHIVE, gather
@@ -42,7 +42,7 @@ def rerun(run: int | str, *, db: Database = None) -> RerunResult:
     where = address.resolve(db)
     with connection.reading(where) as session:
         is_number = isinstance(run, int) or (run.isascii() and run.isdigit())
-        record = runs.get(session, int(run) if is_number else versions.get(session, str(run)).run_id)
+        record = runs.get(session, int(run) if is_number else magnitudes.any_version(session, str(run)).run_id)
         home = _REPEATERS.get(record.settings.get("method")) or _REPEATERS.get(record.command.split()[0])
         if home:
             differences = import_module(f"catalog.workflows.{home}").again(session, record)

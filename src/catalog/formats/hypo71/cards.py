@@ -71,7 +71,13 @@ def mostly(lines: Sequence[str], fits: Shape) -> bool:
 
 
 def is_header(line: str) -> bool:
-    """Whether a card opens with a date, where a reading has a station and a remark."""
+    """Whether a card opens with a date, where a reading has a station and a remark. Hour 0 may be blank.
+
+    >>> is_header("94 320  1112.50"), is_header("1214 P 0 161030")
+    (True, False)
+    """
+    if len(line) > 9 and line[6:8] == "  ":
+        return (line[1] + line[3] + line[5] + line[9]).isdigit()
     return len(line) > 7 and (line[1] + line[3] + line[5] + line[7]).isdigit()
 
 

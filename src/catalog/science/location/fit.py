@@ -8,7 +8,7 @@ import numpy as np
 from catalog.science.location.readings import Hypocentres
 from catalog.science.location.search import Task
 from catalog.science.relocation import noise, normal
-from catalog.science.relocation.problem import Floats, sum_by
+from catalog.science.relocation.problem import Bools, Floats, Ints, sum_by
 from catalog.science.relocation.rays import Rays, Traced, trace
 from catalog.science.relocation.uncertainty import MAX_SIGMA
 
@@ -18,6 +18,7 @@ _ENOUGH_FOR_TERMS = 60.0  # degrees of freedom
 _ENOUGH_EVENTS = 20
 _EVENT_FREEDOM = 8.0  # the pooled scale counts as so many of an event's residuals, where few events cannot tell
 _LEAST_SIGMA_S = 1e-4
+_HEEDED = 0.1  # of its weight, which a pick keeps up to 6.3 standard errors
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,11 +46,17 @@ class Fit:
         self.trust = np.minimum(1.0, weights.core**2 / np.maximum(self.square, 1e-30))
         self.weight = weights.precision * self.trust  # of the squared residual
 
-    def total(self, values: Floats) -> Floats:
+    def total(self, values: Floats | Bools) -> Floats:
         return sum_by(self.event, values, len(self.task))
 
     def blocks(self, weight: Floats) -> Floats:
         return normal.event_blocks(self.event, self.gradient, weight, len(self.task))[0]
+
+    @cached_property
+    def heeded(self) -> Bools:
+        """The picks that count as used: not those that the robust loss all but ignores, unless it does so with all."""
+        heeded = self.used & (self.trust > _HEEDED)
+        return heeded | (self.used & (self.total(heeded) == 0)[self.event])
 
     @cached_property
     def inverse(self) -> Floats:
@@ -77,12 +84,19 @@ class Fit:
                 is_s = readings.phase & 1
                 terms += [1 - is_s, is_s, self.traced.distance_km**2]
             features = np.column_stack(terms).astype(float)
-            scaled_s = self.residual_s[rows] / np.sqrt(self.freedom[rows] / self.weights.share[rows])
-            variance = noise.SIGMA_PER_SCALE**2 * (features @ noise.variance_terms(scaled_s, features[rows]))
+            seen = np.column_stack([self._left_in_residuals(feature, rows) for feature in features.T])
+            variance = noise.SIGMA_PER_SCALE**2 * (features @ noise.variance_terms(self.residual_s[rows], seen))
             if freedom < _ENOUGH_FOR_TERMS:
                 variance = (freedom * variance + _PRIOR_FREEDOM * stated) / (freedom + _PRIOR_FREEDOM)
         variance = np.maximum(variance, stated if are_absolute else _LEAST_SIGMA_S**2)
         return np.where(np.isfinite(readings.sigma_s), np.sqrt(variance), np.inf)
+
+    def _left_in_residuals(self, variance: Floats, rows: Ints) -> Floats:
+        """The variance of these residuals if the picks had these. The fit spreads each pick's error over the others."""
+        reach = np.einsum("rab,rb->ra", self.inverse[self.event[rows]], self.gradient[rows])
+        leverage = self.weight[rows] * np.einsum("ra,ra->r", reach, self.gradient[rows])
+        spread = np.einsum("ra,rab,rb->r", reach, self.blocks(self.weight**2 * variance)[self.event[rows]], reach)
+        return np.maximum(variance[rows] * (1 - 2 * leverage) + spread, 0.0)
 
     def covariance(self, scale: Floats, *, is_weighed: bool) -> Floats:
         """Unless the weights were fitted, they may misjudge S or far picks, whose real errors are carried through."""

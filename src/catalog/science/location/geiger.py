@@ -28,12 +28,13 @@ def refined(search: Search, rough: Ends) -> Ends:
 
 
 def rough_minima(search: Search, depths_km: Sequence[float] | None = None) -> Ends:
-    first = search.descend(search.here(), is_exact=False)
+    here, has_depths = search.here(), search.task.free[DEPTH] and depths_km is not None
+    first = search.descend(search.at_depths(here, np.array(depths_km)[:1]) if has_depths else here, is_exact=False)
     known = np.column_stack([first.state[:, :3], np.full(len(first.event), _SAME_BASIN_KM)])
     starts = first.take(np.empty(0, int))
     if search.task.free[DEPTH]:
         below_km = search.task.top_km[:, None] + BELOW_SURFACE_KM
-        starts += search.at_depths(first, below_km if depths_km is None else np.array(depths_km))
+        starts += search.at_depths(first, np.array(depths_km)[1:] if has_depths else below_km)
     if search.task.free[EAST]:
         starts += _around_the_network(search, first)
     return first + search.descend(starts, is_exact=False, known=known)

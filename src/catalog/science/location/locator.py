@@ -163,6 +163,7 @@ class _Run:
         fit = self.fit
         assert fit is not None
         tally.update(self.removed)
+        tally.keep("picks to which the robust loss leaves under a tenth of their weight", fit.heeded == fit.used)
         is_stated = self.settings.errors == "stated"
         scale = np.ones(len(self.task)) if is_stated else fit.scale
         if self.are_absolute:
@@ -212,7 +213,7 @@ class _Run:
         self.now = search.hypocentres(self.best)
 
     def _add_terms(self) -> None:
-        settings, anchor, readings = self.settings, self.now, self.task.readings
+        settings, anchor, readings = self.settings, station_terms.Anchor(self.now), self.task.readings
         terms_s = np.zeros(2 * len(self.task.sites))
 
         def relocate(added_s: Floats) -> None:

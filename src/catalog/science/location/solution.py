@@ -92,7 +92,7 @@ def describe(
     task, found, traced, count = fit.task, fit.hypocentres, fit.traced, len(fit.task)
     readings, rivals = task.readings, rivals or Rivals.none(count)
     free = np.broadcast_to(task.free, (count, 4))
-    event, azimuth_deg = fit.event[fit.used], traced.azimuth_deg
+    event, azimuth_deg = fit.event[fit.heeded], traced.azimuth_deg
     has_rival = np.where(rivals.probability > 0, 1.0, np.nan)
     first = task.bounds[:-1]
     origins = Origins(
@@ -104,11 +104,11 @@ def describe(
         other_depth_km=has_rival * (found.depth_km + rivals.offset[:, DEPTH]),
         other_distance_km=has_rival * np.hypot(*rivals.offset[:, :2].T),
         rms_s=np.sqrt(fit.total(fit.weight * fit.residual_s**2) / fit.total(fit.weight)),
-        gap_deg=gaps_deg(azimuth_deg[fit.used], event, count),
-        nearest_km=np.minimum.reduceat(np.where(fit.used, traced.distance_km, np.inf), first),
+        gap_deg=gaps_deg(azimuth_deg[fit.heeded], event, count),
+        nearest_km=np.minimum.reduceat(np.where(fit.heeded, traced.distance_km, np.inf), first),
         phase_count=np.bincount(event, minlength=count),
-        s_count=np.bincount(fit.event[fit.used & (readings.phase & 1 == 1)], minlength=count),
-        station_count=readings.station_counts(fit.used, stations_of(task.sites), count),
+        s_count=np.bincount(fit.event[fit.heeded & (readings.phase & 1 == 1)], minlength=count),
+        station_count=readings.station_counts(fit.heeded, stations_of(task.sites), count),
     )
     weight = fit.weight / np.maximum.reduceat(fit.weight, first)[fit.event]
     return origins, Residuals(

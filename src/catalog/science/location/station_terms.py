@@ -18,6 +18,7 @@ from catalog.science.relocation.problem import Floats, Ints, group_medians, sum_
 from catalog.science.relocation.rays import cartesian_km
 
 MIN_EVENTS = 5
+_ANCHOR_GAIN = 0.25
 _STATIC_PRIOR = 0.5  # picks' worth of belief that a term is 0
 _LOCAL_PRIOR = 2.0  # and that a source-specific term is the static one
 
@@ -31,18 +32,34 @@ class Static:
     pick_count: Ints
 
 
-def static_step(fit: Fit, terms_s: Floats, anchor: Hypocentres) -> Static:
+class Anchor:
+    """Holds the median move of each cluster, from where its events lay without terms, at nothing."""
+
+    def __init__(self, hypocentres: Hypocentres) -> None:
+        self._start = hypocentres
+        self._lasting = np.zeros((len(hypocentres), 4))  # the data pull the same way in every round
+
+    def pull_s(self, fit: Fit, cluster: Ints) -> Floats:
+        """For each pick, the delay that takes its cluster back."""
+        start, now = self._start, fit.hypocentres
+        east_km, north_km = geodesy.offsets_km(start.latitude, start.longitude, now.latitude, now.longitude)
+        moves = (east_km, north_km, now.depth_km - start.depth_km, now.time_s - start.time_s)
+        drift = np.column_stack([group_medians(move, cluster)[cluster] for move in moves])
+        self._lasting += _ANCHOR_GAIN * drift
+        return np.einsum("ri,ri->r", fit.gradient, (drift / 2 + self._lasting)[fit.event])
+
+
+def static_step(fit: Fit, terms_s: Floats, anchor: Anchor) -> Static:
     """New static terms. `terms_s`, by key, are those that `fit` has."""
     key, keys = fit.task.readings.key, len(terms_s)
     weight, count = sum_by(key, fit.weight, keys), np.bincount(key[fit.used], minlength=keys)
     total = weight * (1 + _STATIC_PRIOR / np.maximum(count, 1)) + 1e-300
-    drift = _drift(fit, anchor, np.zeros(len(fit.task), np.int64))
-    wanted_s = terms_s[key] + fit.residual_s + np.einsum("ri,ri->r", fit.gradient, drift[fit.event])
+    wanted_s = terms_s[key] + fit.residual_s + anchor.pull_s(fit, np.zeros(len(fit.task), np.int64))
     scatter = np.sqrt(sum_by(key, (fit.weight * fit.residual_s) ** 2, keys)) / total
     return Static(sum_by(key, fit.weight * wanted_s, keys) / total, np.where(count > 2, scatter, np.nan), count)
 
 
-def local_step(fit: Fit, local_s: Floats, anchor: Hypocentres, neighbours: int, max_separation_km: float) -> Floats:
+def local_step(fit: Fit, local_s: Floats, anchor: Anchor, neighbours: int, max_separation_km: float) -> Floats:
     """For each pick, what its event's neighbours add to the static term. `local_s` is what `fit` has of that.
 
     An event's own residuals have no part in its terms, which would else hide its errors.
@@ -53,21 +70,12 @@ def local_step(fit: Fit, local_s: Floats, anchor: Hypocentres, neighbours: int, 
     _, nearest = cKDTree(points_km).query(points_km, ranks, distance_upper_bound=max_separation_km, workers=-1)
     own, rank = np.nonzero(nearest[:, :8] < count)
     links = coo_array((np.ones(len(own), bool), (own, nearest[own, rank])), shape=(count, count))
-    drift = _drift(fit, anchor, connected_components(links, directed=False)[1])
-    wanted_s = local_s + fit.residual_s + np.einsum("ri,ri->r", fit.gradient, drift[fit.event])
+    wanted_s = local_s + fit.residual_s + anchor.pull_s(fit, connected_components(links, directed=False)[1])
     keys = 2 * len(task.sites)
     prior = _LOCAL_PRIOR * sum_by(key, fit.weight, keys) / np.maximum(sum_by(key, fit.used, keys), 1) + 1e-300
     means_s = np.empty(len(key))
     neighbour_means(nearest.astype(np.int64), task.bounds.astype(np.int64), key, fit.weight, wanted_s, prior, means_s)
     return means_s
-
-
-def _drift(fit: Fit, anchor: Hypocentres, cluster: Ints) -> Floats:
-    """For each event, the median move of its cluster from the anchor: east, north, down and later."""
-    now = fit.hypocentres
-    east_km, north_km = geodesy.offsets_km(anchor.latitude, anchor.longitude, now.latitude, now.longitude)
-    moves = (east_km, north_km, now.depth_km - anchor.depth_km, now.time_s - anchor.time_s)
-    return np.column_stack([group_medians(move, cluster)[cluster] for move in moves])
 
 
 def carried_covariance(fit: Fit, terms_s: Floats) -> Floats:

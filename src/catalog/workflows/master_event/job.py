@@ -74,8 +74,8 @@ def master_event(
     warnings: list[str] = []
     removed |= inputs.shared.loaded.removed
     _check_masters(masters, inputs, parent.name, warnings)
-    relocation._check(inputs.shared, plan.shared, removed, warnings)
-    relocation._check_master(inputs.shared, settings, warnings)
+    relocation.check_inputs(inputs.shared, plan.shared, removed, warnings)
+    relocation.check_master(inputs.shared, settings, warnings)
     located, solution = planning.solve(plan, inputs)
     removed |= solution.removed
     results.review(plan, inputs, located, solution, warnings)
@@ -91,7 +91,7 @@ def master_event(
         run_id = recording.start(session, call, recorded, read)
         version_id = versions.create(session, run_id, name, "relocation", parent_id=parent.id, model_id=stored.id)
         saving.save(session, run_id, version_id, parent.id, inputs.shared, solution)
-        usual = relocation._result(run_id, recorded, inputs.shared, solution, removed, warnings)
+        usual = relocation.result_of(run_id, recorded, inputs.shared, solution, removed, warnings)
         usual = replace(usual, median_relative_sigma_km=results.median_sigmas_km(located))
         result = MasterEventResult(**vars(usual), **vars(tests))
         runs.finish(session, run_id, {key: value for key, value in asdict(result).items() if key != "run"})

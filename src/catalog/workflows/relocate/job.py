@@ -96,8 +96,8 @@ def relocate(
         plan = Plan(runs.latest(session), parent.id, layers, event_ids, settings, study, None, delay_model_id)
         inputs = read(session, plan)
     removed |= inputs.loaded.removed
-    _check(inputs, plan, removed, warnings)
-    _check_master(inputs, settings, warnings)
+    check_inputs(inputs, plan, removed, warnings)
+    check_master(inputs, settings, warnings)
     if control:
         plan = replace(plan, pairing=pairing_for(control, inputs.loaded, warnings))
     solution = solve(plan, inputs, on_iteration)
@@ -124,12 +124,12 @@ def relocate(
             runs.add_inputs(session, run_id, kind, ids)
         version_id = versions.create(session, run_id, name, "relocation", parent_id=parent.id, model_id=model_id)
         saving.save(session, run_id, version_id, parent.id, inputs, solution)
-        result = _result(run_id, recorded, inputs, solution, removed, warnings)
+        result = result_of(run_id, recorded, inputs, solution, removed, warnings)
         runs.finish(session, run_id, {key: value for key, value in asdict(result).items() if key != "run"})
     return result
 
 
-def _check(inputs: Inputs, plan: Plan, removed: dict[str, int], warnings: list[str]) -> None:
+def check_inputs(inputs: Inputs, plan: Plan, removed: dict[str, int], warnings: list[str]) -> None:
     loaded, settings = inputs.loaded, plan.settings
     if len(inputs.origins) < 2:
         raise SettingsError(f"Relocation needs two located events, and has {len(inputs.origins)}.{listed(removed)}")
@@ -154,7 +154,7 @@ def _check(inputs: Inputs, plan: Plan, removed: dict[str, int], warnings: list[s
     )
 
 
-def _check_master(inputs: Inputs, settings: Settings, warnings: list[str]) -> None:
+def check_master(inputs: Inputs, settings: Settings, warnings: list[str]) -> None:
     if settings.master_at is None:
         return
     for start in inputs.origins[inputs.origins["name"] == settings.master]:
@@ -199,7 +199,7 @@ def _review(inputs: Inputs, plan: Plan, solution: Solution, warnings: list[str])
         warn(warnings, "The master anchors its own cluster. Each of the others stays at its starting centroid.")
 
 
-def _result(
+def result_of(
     run_id: int,
     recorded: dict[str, Any],
     inputs: Inputs,
