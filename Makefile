@@ -1,8 +1,9 @@
 PYTHON ?= python3
 BIN := .venv/bin
+APT := apt-get -qq -o Acquire::Retries=3 -o DPkg::Lock::Timeout=120
 CALAVERAS := ../shared/data/calaveras
 
-.PHONY: demo test docs
+.PHONY: demo test docs browser
 
 # The main job on a simulated sequence, and on the Calaveras fault where those data are at hand.
 demo: .venv/ready
@@ -15,14 +16,27 @@ ifneq ($(wildcard $(CALAVERAS)),)
 	$(BIN)/catalog --db build/demo/calaveras.db relocate --as dd
 	$(BIN)/catalog --db build/demo/calaveras.db sql "select * from locations where version = 'dd'" --format csv \
 		> build/demo/calaveras.csv
+	$(BIN)/catalog --db build/demo/calaveras.db report --title "Calaveras fault" -o build/demo/calaveras.html
 endif
 
-test: .venv/ready-to-test
+test:
+	$(MAKE) --no-print-directory --jobs 2 browser .venv/ready-to-test
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 	$(BIN)/pytest --numprocesses 2 --dist loadfile
+
+# The report's tests need Chromium. Root on Debian gets it here; for others they skip until one is on PATH.
+browser:
+	@for name in chromium chromium-browser google-chrome; do command -v $$name > /dev/null && exit 0; done; \
+	if [ "$$(id -u)" = 0 ] && command -v apt-get > /dev/null; then \
+		echo "Installing Chromium for the tests of the report"; \
+		export DEBIAN_FRONTEND=noninteractive; \
+		$(APT) update; \
+		$(APT) install --yes --no-install-recommends -o Dpkg::Options::=--force-unsafe-io chromium > /dev/null \
+			|| echo "Chromium could not be installed." >&2; \
+	fi
 
 # The pages that are made from the code, and the listing of the schema.
 docs: .venv/ready

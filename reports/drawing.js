@@ -53,7 +53,7 @@ function ticks(low, high, step) {
 function drawAxes(context, box, xTicks, yTicks, xTitle, yTitle) {
   for (const [x, text] of xTicks) {
     stroke(context, [[x, box.top], [x, box.bottom + 4]], GRID);
-    label(context, text, x, box.bottom + 12);
+    label(context, text, Math.min(x, box.right + MARGIN.right - context.measureText(text).width / 2), box.bottom + 12);
   }
   for (const [y, text] of yTicks) {
     stroke(context, [[box.left - 4, y], [box.right, y]], GRID);

@@ -111,7 +111,7 @@ function drawStations(context, pixel, width, height) {
   if (!state.showStations) return;
   for (const [station, , x, y] of inside) drawStation(context, x, y, station.picks > 0);
   const taken = [];
-  for (const [{ name }, , x, y] of inside.length <= 80 ? inside : []) {
+  for (const [{ name }, , x, y] of inside.length <= (state.corrections ? 80 : 30) ? inside : []) {
     if (taken.some((other) => Math.abs(other[0] - x) < 7 * name.length + 6 && Math.abs(other[1] - y) < 13)) continue;
     taken.push([x, y]);
     label(context, name, x, y + 7, "center", "top", FONT.replace("12", "10"));

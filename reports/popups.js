@@ -4,7 +4,7 @@ const line = (...parts) => element("p", {}, ...parts);
 const fixed = (value, decimals) => (isKnown(value) ? value.toFixed(decimals) : null);
 
 function runLink(run) {
-  return byId(`run-${run}`) ? element("a", { href: `#run-${run}` }, `run ${run}`) : `run ${run}`;
+  return byId(`run-${run}`) ? element("a", { href: `#run-${run}` }, `run\u00a0${run}`) : `run ${run}`;
 }
 
 function errorText(version, kind, i) {

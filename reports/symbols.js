@@ -26,6 +26,7 @@ function makeLook() {
       const step = Math.floor((steps * (values[i] - low)) / (high - low));
       look.shade[i] = Number.isNaN(step) ? steps : clamp(step, 0, steps - 1);
     }
+    look.title = colouring === "depth" ? "Depth (km)" : timeTitle(all[0], all.at(-1));
     look.key = [
       all.length && isKnown(low) ? colourBar(colouring, low, high) : null,
       all.length < state.shown.length ? swatch(UNKNOWN, "none") : null,
@@ -127,7 +128,7 @@ function drawLegend() {
   const line = (colour) => (context) => stroke(context, [[-8, 0], [8, 0]], colour, 1.5);
   if (count) {
     const { colouring, version } = state;
-    group({ depth: "Depth (km)", time: "Time (UTC)" }[colouring] ?? COLOURINGS[colouring], state.look.key);
+    group(state.look.title ?? COLOURINGS[colouring], state.look.key);
     const lacking = sizes.samples.length && state.shown.some((i) => !isKnown(events.magnitude[i]));
     group("Magnitude", [
       ...sizes.samples.map((magnitude) => swatch(UNKNOWN, `${magnitude}`, radiusOf(magnitude))),

@@ -3,6 +3,8 @@
 const timeline = { scatter: null, timeAt: null, dragFrom: null };
 const [SECOND, MINUTE, HOUR, DAY] = [1000, 60_000, 3_600_000, 86_400_000];
 
+const timeTitle = (first, last) => `Time (UTC)${last - first < 2 * DAY ? ` from ${isoTime(first).slice(0, 10)}` : ""}`;
+
 /** At most about `most` pairs of time and text, at round times. */
 function timeTicks(low, high, most) {
   const rough = (high - low) / most;
@@ -53,7 +55,7 @@ function drawTimeline() {
     box,
     timeTicks(first, last, (box.right - box.left) / 85).map(([time, text]) => [xOf(time), text]),
     ticks(low, high, roundStep((high - low) / 5)).map(([value, text]) => [yOf(value), text]),
-    last - first < 2 * DAY ? `Time (UTC) from ${isoTime(events.time[0]).slice(0, 10)}` : "Time (UTC)",
+    timeTitle(events.time[0], events.time.at(-1)),
     { magnitude: "Magnitude", depth: "Depth (km)" }[name] ?? "Events so far",
   );
   const time = version.time;

@@ -25,7 +25,7 @@ def read_faults(path: Path, problems: Problems) -> list[Trace]:
     if path.is_file() and path.stat().st_size > MAX_BYTES:
         raise problems.error(None, f"is larger than the limit of {MAX_BYTES // 10**6} MB; clip it to the study area")
     try:
-        document = json.loads("".join(text.chunks(path, problems)))
+        document = json.loads("".join(text.chunks(path, problems)).removeprefix("\ufeff"))
     except json.JSONDecodeError as error:
         raise problems.error(error.lineno, f"is not JSON ({error.msg}); {_REMEDY}") from None
     except (RecursionError, ValueError):

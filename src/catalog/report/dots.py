@@ -1,6 +1,7 @@
 """Events on printed maps and sections: sized by magnitude, coloured by depth or time."""
 
 from collections.abc import Sequence
+from datetime import UTC
 from typing import Any
 
 import numpy as np
@@ -58,17 +59,20 @@ class Dots:
     def explain(self, figure: Figure, axes: Any, more: Sequence[Any] = (), scale: float = 1.0) -> None:
         """A colour bar beside the axes, and a legend below the figure."""
         if np.isfinite(self._values).any():
-            bar = figure.colorbar(self._scale, ax=axes, shrink=0.7, aspect=25, pad=0.02)
+            bar = figure.colorbar(self._scale, ax=axes, shrink=0.8, aspect=25, pad=0.02)
             bar.ax.tick_params(labelsize=8)
             if self._by == "depth":
                 bar.set_label("Depth (km)")
                 bar.ax.invert_yaxis()
             else:
-                bar.set_label("Time (UTC)")
-                bar.locator = dates.AutoDateLocator(minticks=3, maxticks=7)
-                span_days = self._scale.norm.vmax - self._scale.norm.vmin  # type: ignore[operator]
-                spelling = "%Y" if span_days > 1500 else "%Y-%m-%d" if span_days > 4 else "%Y-%m-%d\n%H:%M"
-                bar.formatter = dates.DateFormatter(spelling + ":%S" * bool(span_days < 0.003))
+                first, last = self._scale.get_clim()
+                span_days = last - first
+                spelling = "%Y" if span_days > 1500 else "%Y-%m-%d" if span_days > 4 else "%m-%d %H:%M"
+                if span_days <= 1:
+                    spelling = "%H:%M" if span_days > 0.003 else "%H:%M:%S"
+                bar.set_label("Time (UTC)" + f" from {dates.num2date(first, UTC):%Y-%m-%d}" * (span_days <= 4))
+                bar.locator = dates.AutoDateLocator(UTC, minticks=3, maxticks=7)
+                bar.formatter = dates.DateFormatter(spelling, UTC)
         samples = np.array(self._sizes.samples)
         handles = [
             Line2D([], [], ls="", marker="o", ms=area**0.5, mfc="white", mec="#222", mew=0.6, label=f"M {magnitude:g}")

@@ -114,7 +114,7 @@ def epicentres(atlas: Atlas) -> Plate:
                 look: dict[str, Any] = {"ha": "center", "va": "center", "fontweight": "bold", "path_effects": _HALO}
                 place = (chart.x(x)[end].item(), y[end])
                 axes.annotate(label, place, tuple(offset_pt), textcoords="offset points", zorder=7, **look)
-        handles = [*_faults(axes, chart, atlas), *_stations(axes, chart, atlas.stations)]
+        handles = [*_faults(axes, chart, atlas), *_stations(axes, chart, atlas.stations, 20)]
         balls = _mechanisms(axes, chart, atlas)
         chart.finish(axes)
         dots.explain(figure, axes, handles)
@@ -143,7 +143,7 @@ def network(atlas: Atlas) -> Plate | None:
         look: dict[str, Any] = {"color": RED, "lw": 0, "zorder": 7, "rasterized": len(origins) > 3000}
         axes.scatter(chart.x(origins["longitude"]), origins["latitude"], size, **look)
         handles = [Line2D([], [], ls="", marker="o", ms=3, color=RED, label="Epicentre"), *_faults(axes, chart, atlas)]
-        handles += _stations(axes, chart, stations)
+        handles += _stations(axes, chart, stations, _MAX_LABELS)
         chart.finish(axes)
         figure.legend(handles=handles, loc="outside lower center", ncols=3, fontsize=8)
     count = len({station.name for station in stations})
@@ -158,7 +158,7 @@ def _stretch(latitude: float) -> float:
     return float(north_km / east_km)
 
 
-def _stations(axes: Axes, chart: _Chart, stations: Sequence[Station]) -> list[Any]:
+def _stations(axes: Axes, chart: _Chart, stations: Sequence[Station], max_labels: int) -> list[Any]:
     seen = [station for station in stations if chart.holds(station.latitude, station.longitude)]
     if not seen:
         return []
@@ -167,7 +167,7 @@ def _stations(axes: Axes, chart: _Chart, stations: Sequence[Station]) -> list[An
     handles = axes.plot(x, y, "^", ms=size, mfc="white", mec="black", mew=0.7, zorder=6, label="Station")
     inches = np.c_[x, chart.stretch * y] * _WIDTH_IN / (chart.east - chart.west)
     labelled: list[int] = []
-    for n, station in enumerate(seen if len(seen) <= _MAX_LABELS else []):
+    for n, station in enumerate(seen if len(seen) <= max_labels else []):
         if not (np.abs(inches[labelled] - inches[n]) < (0.06 * len(station.name) + 0.05, 0.11)).all(axis=1).any():
             labelled.append(n)
             look: dict[str, Any] = {"ha": "center", "fontsize": 6, "path_effects": _HALO, "zorder": 8}

@@ -30,7 +30,7 @@ def histograms(layer: Layer, residuals: np.ndarray) -> Plate | None:
     ]
     grades = [int((origins["quality"] == grade).sum()) for grade in GRADE_COLOURS]
     caption = (
-        f"Version {layer.name}, with the mean and standard deviation (SD) of all values. "
+        f"Version {layer.name}, with the mean and standard deviation (SD) of the values shown. "
         "Errors are absolute, of one standard deviation, and horizontally along the longest axis."
     )
     if len(residuals):
@@ -50,8 +50,8 @@ def relative_errors(layer: Layer) -> Plate | None:
         ("RMS of correlation times (ms)", 1000 * origins["correlation_rms_s"], "Events", SKY),
     ]
     caption = (
-        f"Precision of the relocated events of version {layer.name} against their neighbours, as one standard "
-        "deviation. It says nothing of where a cluster lies as a whole."
+        f"Precision of the events of version {layer.name} against their neighbours, as one standard "
+        "deviation. It says nothing of where a cluster lies as a whole. Mean and SD are of the values shown."
     )
     return _plate("relative-errors", "Relative errors", caption, layer, panels, [])
 
@@ -127,18 +127,25 @@ def _plate(
 
 def _histogram(axes: Axes, label: str, values: np.ndarray, counted: str, colour: str) -> None:
     low, high = profiles.bulk(values)
-    low, high = (-max(-low, high), max(-low, high)) if counted == "Picks" else (0.0, high)
+    low, high = (-max(-low, high), max(-low, high)) if counted == "Picks" else (min(low, 0.0), high)
     is_whole = bool((values == np.round(values)).all())
     edges = _edges(low, high, int(np.clip(2 * math.sqrt(len(values)), 10, 40)), is_whole=is_whole)
     # Rounded values fall on the edges, where the last bit of a float must not decide.
-    counts, _ = np.histogram(values + 1e-6 * (edges[1] - edges[0]), edges)
+    nudged = values + 1e-6 * (edges[1] - edges[0])
+    counts, _ = np.histogram(nudged, edges)
+    # One error that the data do not bound is stored as 99 km, and would rule the mean.
+    beyond, values = len(values) - int(counts.sum()), values[(nudged >= edges[0]) & (nudged <= edges[-1])]
     axes.stairs(counts, edges, fill=True, color=colour)
     axes.set(xlabel=label, ylabel=counted, xlim=(edges[0], edges[-1]))
     axes.xaxis.set_major_locator(MaxNLocator(4, steps=[1, 2, 5, 10], integer=is_whole))
     spread = float(values.std(ddof=1)) if len(values) > 1 else 0.0
     decimals = int(np.clip(1 - math.floor(math.log10(spread)), 0, 4)) if spread > 1e-9 else 2
-    axes.set_title(f"mean {values.mean():z.{decimals}f}, SD {spread:.{decimals}f}", loc="right", fontsize=7.5)
-    if beyond := len(values) - int(counts.sum()):
+    axes.set_title(
+        f"mean {values.mean():z.{decimals}f}, SD {spread:.{decimals}f}".replace("-", "\N{MINUS SIGN}"),
+        loc="right",
+        fontsize=7.5,
+    )
+    if beyond:
         axes.set_ylim(0, 1.18 * counts.max())
         axes.text(1, 1, f"{beyond:,} beyond the axis", transform=axes.transAxes, ha="right", va="top", fontsize=6.5)
 

@@ -54,22 +54,33 @@ def crossing(atlas: Atlas) -> Plate | None:
         return None
     lines = (box.along, box.across)
     lengths_km = [line.length_km for line in lines]
-    inch_per_km = min(4.9 / sum(lengths_km), 4.8 / box.height_km)
+    beside, stacked = min(4.9 / sum(lengths_km), 4.8 / box.height_km), min(5.2 / max(lengths_km), 2.6 / box.height_km)
+    inch_per_km = max(beside, stacked)
     is_inside = (origins["depth_km"] >= box.top_km) & (origins["depth_km"] <= box.bottom_km)
     along_km = [line.project_km(origins["latitude"], origins["longitude"])[0] for line in lines]
     for km, length_km in zip(along_km, lengths_km, strict=True):
         is_inside &= np.abs(km) <= length_km / 2
-    width_in = max(inch_per_km * sum(lengths_km) + 2.1, 5)
-    with drawing(max(inch_per_km * box.height_km, 1.2) + 1.15, width_in) as figure:
-        cells, dots = figure.subplots(1, 2, sharey=True, width_ratios=lengths_km), Dots(atlas, "time")
+    height_in = max(inch_per_km * box.height_km, 0.9) + 0.85
+    size_in = (height_in, inch_per_km * sum(lengths_km) + 2.1) if beside >= stacked else (2 * height_in, 7)
+    with drawing(size_in[0] + 0.3, max(size_in[1], 5)) as figure:
+        dots = Dots(atlas, "time")
+        if beside >= stacked:
+            cells = figure.subplots(1, 2, sharey=True, width_ratios=lengths_km)
+        else:
+            # Each lies in a box of the longer one's size, so that the layout cannot scale them apart.
+            boxes = figure.subplots(2, 1, subplot_kw={"box_aspect": box.height_km / max(lengths_km)})
+            cells = [b.inset_axes((0, 0, km / max(lengths_km), 1)) for b, km in zip(boxes, lengths_km, strict=True)]
+            for outer in boxes:
+                outer.set_axis_off()
         for axes, line, km, letter in zip(cells, lines, along_km, "AB", strict=True):
             dots.draw(axes, np.where(is_inside, km + line.length_km / 2, np.nan), origins["depth_km"], layer.is_kept)
             _finish(axes, (0, line.length_km), (box.bottom_km, box.top_km), inch_per_km)
             axes.set_xlabel("Distance (km)")
             for side, end, turn in (("left", letter, 180), ("right", f"{letter}\N{PRIME}", 0)):
                 axes.set_title(f"{end}\n{compass(line.azimuth_deg + turn)}", loc=side, fontsize=8)
-        cells[0].set_ylabel(_DEPTH if inch_per_km * box.height_km > 1.8 else "Depth (km)")
-        dots.explain(figure, cells)
+        for axes in cells[: 1 if beside >= stacked else 2]:
+            axes.set_ylabel(_DEPTH if inch_per_km * box.height_km > 1.8 else "Depth (km)")
+        dots.explain(figure, figure.axes)
     caption = (
         f"Version {layer.name} along (A) and across (B) the cluster's long horizontal axis, which strikes "
         f"N{box.along.azimuth_deg:.0f}°E. There is no vertical exaggeration."

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from catalog.store import reviews, runs
 from catalog.store.session import Session
 
 _ERRORS = ("sigma_east_km", "sigma_north_km", "sigma_depth_km", "cov_east_north_km2")
@@ -61,9 +62,10 @@ def residuals(session: Session, version_id: int, event_ids: Sequence[int]) -> np
 
 
 def pick_times(session: Session, event_ids: Sequence[int]) -> np.ndarray:
-    """`stream_id` and `time_us` of the events' P and S picks, in no order."""
-    sql = "SELECT stream_id, time_us FROM pick WHERE event_id IN :events AND phase IS NOT NULL"
-    return session.array(sql, [("stream_id", "i8"), ("time_us", "i8")], events=event_ids)
+    """`stream_id` and `time_us` of the events' P and S picks that stand, in no order."""
+    sql = "SELECT id, stream_id, time_us FROM pick WHERE event_id IN :events AND phase IS NOT NULL"
+    picks = session.array(sql, [("id", "i8"), ("stream_id", "i8"), ("time_us", "i8")], events=event_ids)
+    return picks[~np.isin(picks["id"], list(reviews.rejected(session, "pick", runs.latest(session))))]
 
 
 def mean_delays(session: Session, version_id: int, event_ids: Sequence[int]) -> list[tuple[int, str, float, int]]:

@@ -33,7 +33,12 @@ def all_plates(
 def analyses(session: Session, version: versions.Version, event_ids: list[int]) -> dict[str, list[Plate]]:
     """The figures of the analyses under their headings, less the headings that have none."""
     chapters = {
-        heading: [plate for name in names if (m := _module(name)) for plate in m.plates(session, version, event_ids)]
+        heading: [
+            plate
+            for name in names
+            if hasattr(m := _module(name), "plates")
+            for plate in m.plates(session, version, event_ids)
+        ]
         for heading, names in CHAPTERS.items()
         if event_ids
     }
@@ -44,7 +49,7 @@ def methods(run: runs.Run) -> tuple[str, list[str]]:
     """A few sentences on what a run did, and their references. Both are empty for a run that only moved data."""
     name = "master_event" if run.settings.get("method") == "master-event" else run.command.split()[0]
     module = _module(name) if any(name in names for names in CHAPTERS.values()) else None
-    return module.methods(run) if module else ("", [])
+    return module.methods(run) if hasattr(module, "methods") else ("", [])
 
 
 def _module(name: str) -> ModuleType | None:
