@@ -1,0 +1,1 @@
+"""`catalog detect`."""
