@@ -4,6 +4,7 @@ import csv
 import json
 import re
 import runpy
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -187,7 +188,18 @@ def test_norcia_has_hypoellipses_grades_and_lies_in_its_ellipsoids(shared_data, 
         for station, wave in re.findall(r"(?m)^ +(\w+) z (.).* m -----", listing):
             review("reject", event, db=db, station=station.upper(), phase="S" if wave == "s" else "P")
     review("reject", db=db, picks=[row[0] for row in rows(db, "select pick from picks where station = 'AM05'")])
-    assert locate(db=db, name="same", settings=settings).qualities == {"A": 3}
+    assert locate(db=db, name="free", settings=settings).qualities == {"A": 3}
+    # Hypoellipse stops in a local minimum of the second event, at 1.98 km. The lowest is 0.6 km higher.
+    second = catalog.Selection(events=rows(db, "select event from events order by time")[1])
+    held = [
+        locate(db=db, start="free", name=name, settings=replace(settings, depth_km=km), selection=second).mean_rms_s
+        for name, km in (("above", 1.9), ("below", 2.1), ("same", 1.98))
+    ]
+    assert (
+        rows(db, "select rms_s from locations where version = 'free' order by time")[1][0] + 0.002
+        < held[2]
+        == min(held)
+    )
     columns = "latitude, longitude, depth_km, phase_count, rms_s, sigma_horizontal_km, ellipsoid_major_km"
     ours = rows(db, f"select {columns} from locations where version = 'same' order by time")
     for row, card in zip(ours, (folder / "output.sum").read_text().splitlines(), strict=True):
@@ -202,4 +214,4 @@ def test_norcia_has_hypoellipses_grades_and_lies_in_its_ellipsoids(shared_data, 
         lengths_km = np.array([field(57, 60), field(66, 69), field(75, 78)]) / 100
         assert np.linalg.norm(np.vstack([axes, np.cross(*axes)]) @ miss_km / lengths_km) < 1
         assert row[3:5] == (field(39, 41), pytest.approx(field(48, 51) / 100, abs=0.01))
-        assert row[6] == pytest.approx(lengths_km.max(), rel=0.15)
+        assert row[6] is None or row[6] == pytest.approx(lengths_km.max(), rel=0.03)
