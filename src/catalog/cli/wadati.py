@@ -75,7 +75,7 @@ def _print(r: "WadatiResult") -> None:
             "Vp/Vs": f"{after[1]}, from {counted(r.events, 'event')}",
             "outliers": f"{counted(len(r.outliers), 'pick')}, at stations over {r.max_residual_s:.2f} s off the line",
             "P or S in doubt": f"{counted(doubtful, 'time')}; both count as outliers" if doubtful else None,
-            "no majority agrees in": some("event", r.unresolved_events) if r.unresolved_events else None,
+            "most stations disagree in": some("event", r.unresolved_events) if r.unresolved_events else None,
             "rejected": f"{r.rejected:,}; see `catalog review list --picks --state rejected`" if r.rejected else None,
         }
     )

@@ -186,10 +186,9 @@ def _print_scheme(scheme: "Scheme") -> None:
         for code, (limit_s, p_s, s_s) in enumerate(zip_longest(scheme.max_error_s, scheme.p_sigma_s, scheme.s_sigma_s))
     ]
     print_table(["code", "max_error_s", "p_sigma_s", "s_sigma_s", "p_weight", "s_weight"], rows)
-    print_line(f"Higher codes are unused. Weights multiply squared residuals. The errors of {scheme.name} are")
-    print_line(
-        "absolute." if scheme.is_absolute else "relative: only their ratios count, and residuals give the scale."
-    )
+    print_line("Higher codes are unused. Weights multiply squared residuals.")
+    kind = "absolute" if scheme.is_absolute else "relative: only their ratios count, and residuals give the scale"
+    print_line(f"The errors are {kind}.")
 
 
 def _listed(values: tuple[float, ...]) -> str:

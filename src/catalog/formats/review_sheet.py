@@ -21,6 +21,7 @@ _SPELLINGS = {spelling: verb for verb in VERBS for spelling in (verb, verb + "d"
 _MEANINGS = ("event", "pick", *Stream._fields, "phase", "time", "error_s", "polarity", "decision", "shift_s", "reason")
 _KEYS = {columns.key(meaning): meaning for meaning in _MEANINGS}
 _POLARITIES = {"1": 1, "+1": 1, "1.0": 1, "UP": 1, "-1": -1, "-1.0": -1, "DOWN": -1, "0": None, **POLARITIES}
+_NOT_TEXT = re.compile("[\0-\x1f\x7f-\x9f\ud800-\udfff]")
 _GUARD = re.compile(r"^'(?=[-=+@\t\r])")
 
 
@@ -95,7 +96,10 @@ def checked_phase(label: str) -> str:
 
 
 def checked_reason(reason: str | None) -> str | None:
-    return values.code(" ".join(reason.split()), "reason", MAX_REASON_CHARACTERS) if reason and reason.strip() else None
+    line = " ".join((reason or "").split())
+    if len(line) > MAX_REASON_CHARACTERS or _NOT_TEXT.search(line):
+        raise BadValueError(f"reason {shown(line)} is not plain text of up to {MAX_REASON_CHARACTERS:,} characters")
+    return line or None
 
 
 def _cells(header: columns.Header, line: str) -> list[str]:

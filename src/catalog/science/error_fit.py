@@ -30,7 +30,7 @@ class ErrorFit:
     """Each array has a row for P and one for S, and a column for each weight code."""
 
     sigma_s: Floats
-    is_fitted: Bools  # if not, the class follows the nearest that is
+    error_s: Floats  # of `sigma_s`; NaN for a class that is not fitted, and follows the nearest that is
     picks: Ints
     outliers: Ints
     freedom: Floats  # the degrees of freedom that locating leaves to the class
@@ -91,13 +91,13 @@ class _Problem:
         return np.bincount(self._kind, values, self._pattern.size).astype(float)
 
     def solve(self, is_fitted: Bools) -> ErrorFit:
-        nearest, pattern = self._nearest(is_fitted), self._pattern.ravel()
+        pattern = self._pattern
         sigma_s = grouped.MAD_TO_SIGMA * group_medians(np.abs(self._residual_s), self._kind, pattern.size)
         # A locator that trusted one class too much left it no residuals, and zero is a fixed point.
         sigma_s = np.fmax(sigma_s, grouped.MAD_TO_SIGMA * np.median(np.abs(self._residual_s)))
         is_in, change = np.ones(len(self._kind), bool), np.inf
         for _ in range(_MAX_ITERATIONS):
-            sigma_s = np.maximum(sigma_s[nearest] * pattern / pattern[nearest], _LEAST_SIGMA_S)
+            sigma_s = self._filled(sigma_s, is_fitted)
             size, redundancy = self._standardised(sigma_s[self._kind], is_in)
             is_sound = size <= OUTLIER_SIGMAS
             share = redundancy * is_sound
@@ -112,9 +112,27 @@ class _Problem:
             new_s = np.maximum(sigma_s * factor, _LEAST_SIGMA_S)
             change = np.max((np.abs(new_s / sigma_s - 1))[is_fitted])
             sigma_s = new_s
-        counts = (self.total(rows.astype(float)).astype(int) for rows in (np.ones_like(is_sound), ~is_sound))
-        arrays = (values.reshape(self._pattern.shape) for values in (sigma_s, is_fitted.copy(), *counts, freedom))
-        return ErrorFit(*arrays, bool(change < _TOLERANCE))  # type: ignore[call-arg, arg-type]
+        shape = self._pattern.shape
+        return ErrorFit(
+            sigma_s=sigma_s.reshape(shape),
+            error_s=(sigma_s * self._relative_errors(sigma_s, is_sound, is_fitted)).reshape(shape),
+            picks=np.bincount(self._kind, minlength=pattern.size).reshape(shape),
+            outliers=np.bincount(self._kind[~is_sound], minlength=pattern.size).reshape(shape),
+            freedom=freedom.reshape(shape),
+            has_converged=bool(change < _TOLERANCE),
+        )
+
+    def _relative_errors(self, sigma_s: Floats, is_in: Bools, is_fitted: Bools) -> Floats:
+        """From Fisher's information on the logarithms of the errors. It allows for classes trading off."""
+        size, weight = len(sigma_s), is_in / sigma_s[self._kind] ** 2
+        parts = grouped.normals(self._design, weight, self._event * size + self._kind, self._event_count * size)
+        parts = parts.reshape(self._event_count, size, *parts.shape[1:])
+        shares = grouped.inverses(parts.sum(axis=1))[:, None] @ parts
+        own = self.total(is_in.astype(float)) - 2 * np.einsum("ecii->c", shares)
+        information = 2 * (np.diag(own) + np.einsum("ecij,edji->cd", shares, shares))[is_fitted][:, is_fitted]
+        errors = np.full(size, np.nan)
+        errors[is_fitted] = np.sqrt(np.abs(np.diag(np.linalg.inv(information + 1e-6 * np.eye(len(information))))))
+        return errors
 
     def _standardised(self, sigma_s: Floats, is_in: Bools) -> tuple[Floats, Floats]:
         """The size of each residual in its own standard deviations, and its redundancy: the same in the fit or out."""
@@ -125,8 +143,17 @@ class _Problem:
         spread = np.where(is_in, np.maximum(1 - leverage, 1e-6), 1 + leverage)
         return np.abs(self._residual_s - fitted_s) / (sigma_s * np.sqrt(spread)), np.where(is_in, spread, 1 / spread)
 
-    def _nearest(self, is_fitted: Bools) -> Ints:
-        """For each class the fitted one that it follows: of its own wave if there is one, and of the nearest code."""
-        wave, code = np.divmod(np.arange(self._pattern.size), self._pattern.shape[1])
-        apart = np.abs(code[:, None] - code) + self._pattern.size * (wave[:, None] != wave)
-        return np.where(is_fitted, apart, np.inf).argmin(axis=1)
+    def _filled(self, sigma_s: Floats, is_fitted: Bools) -> Floats:
+        """A class that is not fitted follows the nearest that is, of its own wave if there is one.
+
+        Their ratio is the one that the other wave shows for the two codes. Failing that it is the pattern's, but never
+        below 1: nothing shows that such picks are better.
+        """
+        pattern, width = self._pattern.ravel(), self._pattern.shape[1]
+        wave, code = np.divmod(np.arange(pattern.size), width)
+        apart = np.abs(code[:, None] - code) + pattern.size * (wave[:, None] != wave)
+        nearest, twin = np.where(is_fitted, apart, np.inf).argmin(axis=1), (1 - wave) * width + code
+        sigma_s = np.fmax(sigma_s, _LEAST_SIGMA_S)
+        is_shown = is_fitted[twin] & is_fitted[twin[nearest]]
+        ratio = np.where(is_shown, sigma_s[twin] / sigma_s[twin[nearest]], np.maximum(pattern / pattern[nearest], 1))
+        return sigma_s[nearest] * ratio

@@ -7,6 +7,22 @@ from catalog.science.relocation.problem import Floats, Ints
 MAD_TO_SIGMA = 1.4826
 
 
+def normals(design: Floats, weight: Floats, group: Ints, count: int) -> Floats:
+    """Each group's normal matrix."""
+    columns = np.ascontiguousarray(design.T)
+    normal = np.empty((count, len(columns), len(columns)))
+    for a, weighted in enumerate(columns * weight):
+        for b in range(a + 1):
+            normal[:, a, b] = normal[:, b, a] = np.bincount(group, weighted * columns[b], count)
+    return normal
+
+
+def inverses(normal: Floats, prior_weight: Floats | float = 0.0) -> Floats:
+    """Slightly damped, so that an unknown which the rows leave free does no harm."""
+    damping = prior_weight + 1e-10 * np.einsum("gii->gi", normal) + 1e-20
+    return np.linalg.inv(normal + damping[:, :, None] * np.eye(normal.shape[1]))
+
+
 def least_squares(
     design: Floats,
     values: Floats,
@@ -23,14 +39,8 @@ def least_squares(
     """
     width = design.shape[1]
     columns = np.ascontiguousarray(design.T)
-    normal, right = np.empty((count, width, width)), np.empty((count, width))
-    for a, weighted in enumerate(columns * weight):
-        right[:, a] = np.bincount(group, weighted * values, count)
-        for b in range(a + 1):
-            normal[:, a, b] = normal[:, b, a] = np.bincount(group, weighted * columns[b], count)
-    diagonal = np.einsum("gii->gi", normal)  # a view
-    diagonal += prior_weight + 1e-10 * diagonal + 1e-20  # an unknown that the rows leave free costs nothing
-    inverse = np.linalg.inv(normal)
+    right = np.column_stack([np.bincount(group, column * weight * values, count) for column in columns])
+    inverse = inverses(normals(design, weight, group, count), prior_weight)
     unknowns = np.einsum("gij,gj->gi", inverse, right + prior * prior_weight)
     variance = sum(
         (2 - (a == b)) * columns[a] * columns[b] * inverse[group, a, b] for a in range(width) for b in range(a + 1)

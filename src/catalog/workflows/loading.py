@@ -9,7 +9,7 @@ from catalog import times
 from catalog.records import Stream
 from catalog.science.pick_weights import pick_weights
 from catalog.science.relocation.problem import Bools, Floats, Ints, Picks, Positions, Tally, Times
-from catalog.store import arrays, reviews, streams
+from catalog.store import arrays, correlations, reviews, streams
 from catalog.store.session import Session
 from catalog.workflows.sites import AMBIGUOUS, UNKNOWN, Site, Sites, label
 
@@ -54,7 +54,7 @@ def load(
     """
     loader = _Loader(session, origins, as_of, without_runs, keep_unplaced)
     picks, pick_rows = loader.picks()
-    correlations, coefficients = loader.times("correlation", "coefficient", "correlation times", with_times)
+    correlated, coefficients = loader.times("correlation", "coefficient", "correlation times", with_times)
     pick_differences, first_s = loader.times("pick_difference", "travel_time1_s", "pick differences", with_times)
     # The order in which things were ingested must leave no trace in the numbering.
     found = loader.sites.found
@@ -65,7 +65,7 @@ def load(
         sites=[found[number] for number in order],
         picks=replace(picks, site=rank[picks.site]),
         pick_rows=pick_rows,
-        correlations=replace(_renumbered(correlations, rank), coefficient=coefficients),
+        correlations=replace(_renumbered(correlated, rank), coefficient=coefficients),
         pick_differences=_renumbered(pick_differences, rank),
         first_travel_times_s=first_s,
         file_ids=(loader.file_ids | loader.sites.file_ids) - {0},
@@ -111,7 +111,8 @@ class _Loader:
     def __init__(
         self, session: Session, origins: np.ndarray, as_of: int, without_runs: Sequence[int], keep_unplaced: bool
     ) -> None:
-        self._without_runs = list(without_runs)
+        # A command that commits in batches is several runs.
+        self._without_runs = sorted({n for run_id in without_runs for n in correlations.chain(session, run_id)})
         self._session, self._as_of, self._keep_unplaced = session, as_of, keep_unplaced
         self._event_ids, self._time_us = origins["event_id"], origins["time_us"].copy()
         self._number = np.zeros(self._event_ids.max(initial=0) + 1, np.int32)
@@ -177,6 +178,9 @@ class _Loader:
             *(rows["dt_s"] + (shift1_s - shift2_s), weight, np.full(len(weight), np.nan)),
         )
         values = rows[extra] + shift1_s if kind == "pick_difference" else rows[extra]
+        if len(pairs) and len(gone := correlations.withdrawn(self._session, self._as_of, self._without_runs)):
+            own, withdrawn = (r["pair_id"] << 24 | r["stream_id"] << 1 | r["wave"] for r in (rows, gone))
+            placed[placed] = self.removed.keep(f"{name} that a later run refused", ~np.isin(own[placed], withdrawn))
         if len(np.unique(pairs["run_id"])) > 1:
             is_latest = _is_latest(found.take(placed), np.repeat(pairs["run_id"], counts)[placed])
             placed[placed] = self.removed.keep(f"{name} that a later run replaced", is_latest)

@@ -49,7 +49,7 @@ class Screening:
     residual_s: Floats  # how late S is for its P, against the event's other stations and the station's habit
     site_offset_s: Floats  # that habit: the median of the site's residuals, or 0 if they are few
     is_outlier: Bools
-    is_unresolved: Bools  # of an event in which no majority of stations agrees
+    is_unresolved: Bools  # of an event in which most stations disagree
 
 
 def couples(picks: Picks) -> Couples:
@@ -105,13 +105,17 @@ def screen(found: Couples, limit_s: float | None = None) -> Screening:
     wide = (np.abs(dp_s) >= np.median(np.abs(dp_s)) * (len(dp_s) > 50)) & (dp_s != 0)
     result = _screened(found, float(np.median(ds_s[wide] / dp_s[wide])), limit_s, first, second)
     for _ in range(_MAX_ROUNDS):
+        is_kept = ~(result.is_outlier | result.is_unresolved)
         try:
-            slope = ratio(found.take(~(result.is_outlier | result.is_unresolved))).orthogonal.slope
+            slope = ratio(found.take(is_kept)).orthogonal.slope
         except InputError:
             break
         if slope == result.vp_vs:
             break
-        result = _screened(found, slope, limit_s, first, second)
+        # The scatter is that of the stations kept, so that blunders do not widen the limit for one another.
+        kept = np.flatnonzero(is_kept)
+        first, second = pairs(found.event[kept], _NEIGHBOURS)
+        result = _screened(found, slope, limit_s, kept[first], kept[second])
     return result
 
 
@@ -135,5 +139,5 @@ def _screened(found: Couples, vp_vs: float, limit_s: float | None, first: Ints, 
     # Sediments may delay a station's S somewhat, but a habit beyond the limit is a fault.
     residual_s = about_event(reduced_s - np.clip(offset_s, -limit_s, limit_s))
     is_off = np.abs(residual_s) * np.where(size == 2, math.sqrt(2), 1) > limit_s
-    is_unresolved = 2 * np.bincount(event, is_off)[event] >= size
+    is_unresolved = 2 * np.bincount(event, is_off)[event] > size
     return Screening(vp_vs, limit_s, residual_s, offset_s, is_off & ~is_unresolved, is_unresolved)

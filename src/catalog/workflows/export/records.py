@@ -8,6 +8,7 @@ from catalog.records import Event, Pick
 from catalog.science.pick_weights import UNUSED_CODE
 from catalog.store import events, reviews, runs, streams
 from catalog.store.events import StoredEvent
+from catalog.store.magnitudes import events_with_computed
 from catalog.store.session import Session
 from catalog.workflows.batches import batches
 from catalog.workflows.messages import counted, warn
@@ -16,16 +17,18 @@ _BATCH_EVENTS = 500
 
 
 def stored_records(session: Session, version_id: int | None, ids: list[int]) -> Iterator[StoredEvent]:
-    """Events under their unique names. One with no magnitude in the version gets its preferred magnitude.
+    """Events under their unique names. Each gains its preferred magnitude if that was computed, or if it has none.
 
     A pick that was rejected or replaced in review stays, as residuals may refer to it, and is marked as unused.
     """
     known_streams, rejected = streams.by_id(session), reviews.rejected(session, "pick", runs.latest(session))
     for batch in batches(ids, _BATCH_EVENTS):
-        magnitudes = events.preferred_magnitudes(session, batch)
+        magnitudes, computed = events.preferred_magnitudes(session, batch), events_with_computed(session, batch)
         for stored in events.read(session, batch, version_id, known_streams):
             stored.record.source_id = stored.name
-            if not stored.record.magnitudes and stored.id in magnitudes:
+            if stored.id in computed or (not stored.record.magnitudes and stored.id in magnitudes):
+                for other in stored.record.magnitudes:
+                    other.is_preferred = False
                 stored.record.magnitudes.append(magnitudes[stored.id])
             for position, pick_id in enumerate(stored.pick_ids):
                 if pick_id in rejected:

@@ -40,7 +40,7 @@ def review_draw(
     model: str | None = None,
     station: str | None = None,
     max_stations: int = 12,
-    band_hz: Band = (1.0, 20.0),
+    band_hz: Band = (1.0, 40.0),
 ) -> Drawn:
     """Draw all components of an event's stations, with picks and predicted arrivals. `band_hz=None` filters nothing."""
     look = Look(max_stations, band_hz, True, None if station is None else listing.stream_of(station))
@@ -57,7 +57,7 @@ def review_sheet(
     state: str | None = None,
     page: int = 1,
     max_stations: int = 6,
-    band_hz: Band = (1.0, 20.0),
+    band_hz: Band = (1.0, 40.0),
 ) -> Drawn:
     """Draw one page of a contact sheet: events in time order, with each station's vertical trace."""
     return _drawn(plot, db, version, model, selection, state, page, Look(max_stations, band_hz, False))

@@ -39,12 +39,13 @@ class _Station:
     sensor: Sensor | None
     site: Site | None
     picks: list[Row] = field(default_factory=list)
-    distance_km: float | None = None
+    distance_km: float | None = None  # from the epicentre
+    aside_km: float = math.inf  # from the first station, for an event with no epicentre
     predicted: list[Mark] = field(default_factory=list)
 
-    def rank(self) -> tuple[float, float, str]:
+    def rank(self) -> tuple[float, float, float, str]:
         first_us = min((pick["time_us"] for pick in self.picks), default=math.inf)
-        return math.inf if self.distance_km is None else self.distance_km, first_us, self.name
+        return math.inf if self.distance_km is None else self.distance_km, first_us, self.aside_km, self.name
 
 
 class Gatherer:
@@ -67,10 +68,14 @@ class Gatherer:
         picks = [pick for pick in picks if pick["review"] != reviews.REPLACED and pick["phase"]]
         time_us = min((pick["time_us"] for pick in picks), default=event["time_us"])
         found = [] if time_us is None else self._stations(picks, time_us)
+        first = next((station.site for station in found if station.picks and station.site), None)
         for station in found:
             if station.site and event["latitude"] is not None:
                 places = event["latitude"], event["longitude"], station.site.latitude, station.site.longitude
                 station.distance_km = float(geodesy.distance_azimuth(*places)[0].item())
+            elif station.site and first:
+                places = first.latitude, first.longitude, station.site.latitude, station.site.longitude
+                station.aside_km = float(geodesy.distance_azimuth(*places)[0].item())
         found.sort(key=lambda station: (not station.sensor, not station.picks, station.rank()))
         if surplus := found[self._look.max_stations :]:
             self.removed["stations by --max-stations"] += len(surplus)

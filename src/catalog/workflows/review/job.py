@@ -14,6 +14,7 @@ from catalog.formats import review_sheet
 from catalog.formats.problems import Problems
 from catalog.formats.review_sheet import MAX_MOVE_S, Entry
 from catalog.formats.values import BadValueError
+from catalog.records import Stream
 from catalog.store import address, connection, reviews, runs
 from catalog.store.selection import Selection
 from catalog.store.session import Session
@@ -22,6 +23,7 @@ from catalog.workflows.invocation import Database
 from catalog.workflows.messages import listed, some, warn
 from catalog.workflows.review import listing
 from catalog.workflows.review.ledger import DECISIONS, Ledger
+from catalog.workflows.sites import label
 
 
 @dataclass(frozen=True)
@@ -192,14 +194,14 @@ def _stored(
         warn(warnings, f"{kind} {some('pick', names)}.")
     new_picks = [
         NewPick(
-            *(row["pick"], row["event"], ".".join(filter(None, (row["network"], row["station"])))),
-            *(
-                listing.phase_of(row),
-                times.to_iso(row["time_us"]),
-                row["error_s"],
-                row["polarity"],
-                row["replaces_pick_id"],
-            ),
+            pick=row["pick"],
+            event=row["event"],
+            station=label(Stream(row["network"], row["station"])),
+            phase=listing.phase_of(row),
+            time=times.to_iso(row["time_us"]),
+            error_s=row["error_s"],
+            polarity=row["polarity"],
+            replaces_pick=row["replaces_pick_id"],
         )
         for row in ledger.new_picks
     ]

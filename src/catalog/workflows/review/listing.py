@@ -126,7 +126,7 @@ def is_reading(row: Row, stream: Stream | None, phase: str | None) -> bool:
         return False
     wave, branch = classify(phase)
     if wave is None:
-        return phase in (None, row["phase_label"])
+        return phase is None or phase == row["phase_label"]
     return row["phase"] == wave and (branch is None or row["branch"] in (None, branch))
 
 

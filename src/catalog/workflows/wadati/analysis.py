@@ -52,7 +52,7 @@ class WadatiResult:
     correlation_kept: float
     max_residual_s: float
     outliers: list[Outlier]
-    unresolved_events: list[str]  # whose stations disagree, with no majority to say which is wrong
+    unresolved_events: list[str]  # in which most stations disagree, so that none is blamed
     rejected: int
     removed: dict[str, int]
     warnings: list[str]

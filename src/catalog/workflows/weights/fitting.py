@@ -143,5 +143,5 @@ def fitted(name: str, found: Readings, base: Scheme, vp_vs: Floats, terms: str) 
 def _class(fit: error_fit.ErrorFit, wave: int, code: int) -> FittedClass:
     at = wave, code
     sigma_s, freedom = float(fit.sigma_s[at]), float(fit.freedom[at])
-    error_s = sigma_s / math.sqrt(2 * freedom) if fit.is_fitted[at] else None
+    error_s = None if np.isnan(fit.error_s[at]) else float(fit.error_s[at])
     return FittedClass("PS"[wave], code, sigma_s, error_s, int(fit.picks[at]), int(fit.outliers[at]), freedom)
