@@ -27,13 +27,12 @@ def average(event: np.ndarray, station: np.ndarray, values: np.ndarray, rule: st
     span = station.max() + 1
     stations = np.bincount(np.unique(event * span + station) // span)
     centre = means(event, values) if rule == "mean" else medians(event, values)
-    deviations = np.abs(values - centre[event])
     freedom = np.where(stations > 1, stations - 1, np.nan)
-    spread = np.sqrt(means(event, deviations**2) * stations / freedom)
+    spread = np.sqrt(means(event, (values - means(event, values)[event]) ** 2) * stations / freedom)
     if rule == "mean":
         return Averages(centre, spread, spread / np.sqrt(stations), stations)
     # The median deviation of a handful is too often near zero. The factor takes out its bias (Croux & Rousseeuw, 1992).
-    robust = _MAD_TO_SIGMA * medians(event, deviations) * count / (count - 0.8)
+    robust = _MAD_TO_SIGMA * medians(event, np.abs(values - centre[event])) * count / (count - 0.8)
     spread = np.where(stations >= 5, robust, spread)
     return Averages(centre, spread, spread * np.where(count > 2, math.sqrt(math.pi / 2), 1) / stations**0.5, stations)
 

@@ -26,8 +26,12 @@ class Form:
         return np.column_stack([np.interp(distance_km, self.nodes_km, hat) for hat in self._hats().T])
 
     def roughness(self) -> np.ndarray | None:
-        """Second differences, so that nodes with few readings follow the shape of the reference law."""
-        return np.diff(self._hats(), 2, axis=0) if self.start.nodes_km else None
+        """Second differences, less those that a formula has: damping them too would bias the plainest of curves."""
+        if not self.start.nodes_km:
+            return None
+        bends = np.diff(np.eye(len(self.nodes_km)), 2, axis=0)
+        free = np.linalg.qr(bends @ np.column_stack([np.log(self.nodes_km), self.nodes_km]))[0]
+        return (bends - free @ (free.T @ bends)) @ self._hats()
 
     def law(self, coefficients: np.ndarray) -> Law:
         if self.start.nodes_km:

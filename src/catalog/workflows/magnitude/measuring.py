@@ -29,7 +29,7 @@ _EARLY_US = round((measuring.MIN_NOISE_S + measuring.MIN_TAPER_S) * MICROSECONDS
 _MARGIN_US = round((measuring.NOISE_S + measuring.TAPER_S) * MICROSECONDS) - _EARLY_US
 _REPORT_EVERY = 500
 _NO_WINDOW = "neither a P pick nor a distance"
-_LACKS = {"no data": "too short a record", "gap": "a gap"}
+_LACKS = dict.fromkeys(("no data", "gap"), "a gap, or too short a record")
 
 
 class Window(NamedTuple):

@@ -13,12 +13,12 @@ from catalog.formats.problems import Problems
 from catalog.science.magnitude import settings as defaults
 from catalog.science.magnitude.laws import LAWS, Law
 from catalog.science.magnitude.settings import MdSettings, MlSettings
-from catalog.store import calibrations
+from catalog.store import calibrations, runs, stations, streams
 from catalog.store.runs import File
 from catalog.store.session import Session
 from catalog.store.stations import Codes
 from catalog.workflows import invocation
-from catalog.workflows.messages import warn
+from catalog.workflows.messages import some, warn
 
 AnySettings = MlSettings | MdSettings
 _KEPT_WITH_A_CALIBRATION = ("gain", "components", "horizontals")
@@ -64,13 +64,13 @@ class Recipe:
             settings = replace(settings, coda_ratio=ratio, band_hz=band_hz)
         return replace(self, settings=settings)
 
-    def corrections_of(self, stations: list[Codes]) -> np.ndarray:
+    def corrections_of(self, wanted: list[Codes]) -> np.ndarray:
         """NaN for a station with none. A code with no network fits any, if it fits only one."""
         by_code: dict[str, dict[str, float]] = {}
         for (network, code), value in self.corrections.items():
             by_code.setdefault(code.upper(), {})[network.upper()] = value
         found = []
-        for network, code in stations:
+        for network, code in wanted:
             known = by_code.get(code.upper(), {})
             loose = next(iter(known.values())) if len(known) == 1 and not network else known.get("", np.nan)
             found.append(known.get(network.upper(), loose))
@@ -101,6 +101,10 @@ def resolve(session: Session, settings: AnySettings, warnings: list[str]) -> Rec
     if settings.corrections is not None:
         problems = Problems(path := Path(settings.corrections))
         corrections = magnitude_tables.read_stations(path, problems)
+        known = {stream.station.upper() for stream in streams.by_id(session).values()}
+        known |= {stored.station.code.upper() for stored in stations.read(session, runs.latest(session))}
+        if unknown := [code for _, code in corrections if code.upper() not in known]:
+            problems.note(f"the database knows nothing of {some('station', unknown)}")
         _note(problems, "station-corrections", files, warnings)
     law = replace(law, distance=settings.distance or law.distance)
     if isinstance(settings, MlSettings):
