@@ -162,8 +162,18 @@ Invented valley
  5.75 3.50
  7.9031.00
 """
+HASH_PHASE = (
+    card({1: "21 3 4 5 6078946 0740  7E1500  85021", 81: "  40  90", 137: "11"})
+    + card({1: "ALPHIPU0", 59: " 258121", 76: " 51"})
+    + card({1: "BRV EPD1", 59: "1378 86", 76: "216"})
+    + card({71: "11"})
+    + card({1: "21 314  16175033S4560 70 3000 1200", 137: "12"})
+    + card({1: "ALPHIP-0", 59: "  90152", 76: "  0"})
+    + card({71: "12"})
+)
 
 SAMPLES = {
+    "hash-phase": HASH_PHASE,
     "hypo71-phase": HYPO71_PHASE,
     "hypo71-station": HYPO71_STATION,
     "hypo71-model": HYPO71_MODEL,
@@ -180,6 +190,7 @@ SAMPLES = {
     "hypoinverse-model": HYPOINVERSE_MODEL,
 }
 VALUES = {
+    "hash-phase": ("121", 2),
     "hypo71-phase": ("09.25", 1),
     "hypo71-station": ("15.00", 1),
     "hypo71-model": ("5.750", 2),

@@ -17,6 +17,12 @@ event,origin_time,event_latitude,event_longitude,station,channel,amplitude,unit,
 12,2021-03-14T15:16:17.5Z,46.2,-7.3,ABC,HHE,0.5,mm,0.3
 12,2021-03-14T15:16:17.5Z,46.2,-7.3,DEF,HHN,0.25,mm,0.2
 """
+POLARITIES = """\
+event,station,polarity,azimuth_deg,takeoff_deg,distance_km,quality,onset
+11,ABC,-1,51.25,121.5,25.8,0,I
+11,DEF,1,342,86,137.8,1,E
+12,ABC,U,50,120,25.5,0,I
+"""
 STATIONS = """\
 network,station,longitude,latitude,elevation_m,site
 CH,ABC,-7.125,46.25,1250.5,Zwölf
@@ -43,6 +49,7 @@ SAMPLES = {
     "event-table": EVENTS,
     "pick-table": PICKS,
     "amplitude-table": AMPLITUDES,
+    "polarity-table": POLARITIES,
     "station-table": STATIONS,
     "fdsn-event-text": FDSN_EVENTS,
     "fdsn-station-text": FDSN_STATIONS,
@@ -52,6 +59,7 @@ VALUES = {
     "event-table": ("46.1234", 2),
     "pick-table": ("2021-03-04T05:06:09.25Z", 2),
     "amplitude-table": ("46.1234", 2),
+    "polarity-table": ("51.25", 2),
     "station-table": ("46.25", 2),
     "fdsn-event-text": ("46.1234", 2),
     "fdsn-station-text": ("46.25", 2),

@@ -50,7 +50,7 @@ TABLES = list(samples_tables.SAMPLES)
 # By content these are another format, so they are read only when named.
 LOOKS_LIKE = {"growclust-xcor-12": "hypodd-cc", "growclust-xcor-21": "hypodd-cc"}
 # What even a clean file is told.
-NOTES = {"velest-cnv": ["two-digit years"]}
+NOTES = {"velest-cnv": ["two-digit years"], "hash-phase": ["--reversals"]}
 
 ENCODINGS = {
     "utf-8 mark": lambda text: text.encode("utf-8-sig"),

@@ -224,8 +224,8 @@ def test_readings_outside_any_event_are_unassociated_in_bounded_records(read, mo
 def test_what_is_not_read_is_counted(read):
     text = changed(QUAKEML, "</event>", "<focalMechanism/><stationMagnitude/><stationMagnitude/></event><origin/>")
     assert [message.split(": ")[1] for message in read(text)[1].warnings()] == [
-        "focal mechanisms are not read (once, on line 24)",
         "station magnitudes are not read (2 times, first on line 24)",
+        "focal mechanisms without strike, dip and rake are not read (once, on line 24)",
         "<origin> outside an event is not read (once, on line 24)",
     ]
 

@@ -72,9 +72,10 @@ def _migration(found: "Migration | None") -> str | None:
     if found is None:
         return None
     if not found.significant:
-        return f"none that is significant in {found.duration_days:.3g} days (p = {found.p_value:.2f})"
+        return f"none that is significant in {found.duration_days:.4g} days (p = {found.p_value:.2f})"
+    unit, scale = ("m", 1000) if found.speed_km_day < 0.9 else ("km", 1)
     return (
-        f"{1000 * found.speed_km_day:,.4g} +- {1000 * found.speed_error_km_day:,.3g} m a day toward "
-        f"{found.azimuth_deg:.0f} degrees, {abs(found.plunge_deg):.0f} {'down' if found.plunge_deg > 0 else 'up'}; "
-        f"{found.explained:.0%} of the variance (p = {found.p_value:.3f})"
+        f"{scale * found.speed_km_day:.3g} +- {scale * found.speed_error_km_day:.3g} {unit} a day for "
+        f"{found.duration_days:.4g} days, toward {found.azimuth_deg:.0f} degrees and {abs(found.plunge_deg):.0f} "
+        f"{'down' if found.plunge_deg > 0 else 'up'}; {found.explained:.0%} of the variance (p = {found.p_value:.3f})"
     )

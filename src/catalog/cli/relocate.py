@@ -168,8 +168,11 @@ def _print_masters(result: "MasterEventResult") -> None:
 
     print_line()
     print_table(
-        ["family", "master", "events", "relocated", "rms_ms"],
-        [(m.family, m.master, m.events, m.relocated, *milli(m.rms_s)) for m in result.masters],
+        ["family", "master", "events", "relocated", "correlation_rms_ms", "pick_rms_ms"],
+        [
+            (m.family, m.master, m.events, m.relocated, *milli(m.correlation_rms_s, m.pick_difference_rms_s))
+            for m in result.masters
+        ],
     )
     if result.monte_carlo:
         print_line()

@@ -75,7 +75,7 @@ def _migration(
     direction, label, title = longest, "along the longest axis", "No significant migration"
     if velocity_km_day is not None:
         speed = float(np.linalg.norm(velocity_km_day))
-        direction, label, title = velocity_km_day / speed, "along the migration", f"{scale * speed:.3g} {unit} a day"
+        direction, label, title = velocity_km_day / speed, "along the migration", f"Migration of {speed:.3g} km a day"
         panel.axline((float(days.mean()), 0), slope=scale * speed, color=GREY, linewidth=0.8, zorder=0)
     panel.scatter(days, points @ direction, **style)  # type: ignore[arg-type]
     panel.set(title=title, xlabel="days after the first event", ylabel=f"{label} ({unit})", box_aspect=1)

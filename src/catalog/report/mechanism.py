@@ -73,7 +73,9 @@ def _ball(axes: Axes, ball: Ball, side_in: float) -> None:
         edges = np.where(radiation(best, directions) * data.polarity < 0, RED, "black")
         size = 9 * side_in * (1 - 1.5 * data.error_rate) * min(1, (100 / len(data)) ** 0.4)
         faces = np.where(data.polarity > 0, edges, "white")
-        axes.scatter(*projected(directions), size, facecolors=faces, edgecolors=edges, linewidths=0.5, zorder=3)
+        axes.scatter(
+            *projected(directions), size, facecolors=faces, edgecolors=edges.tolist(), linewidths=0.5, zorder=3
+        )
     for letter, vector in zip("TP", double_couple.axes(best), strict=False):
         x, y = (float(values[0]) for values in projected(np.array([vector])))
         axes.text(x, y, letter, ha="center", va="center", weight="bold", fontsize=12 if is_large else 7, zorder=4)

@@ -9,7 +9,7 @@ _GRADES = ("A", "B", "C", "D")
 
 
 def read_mechanisms(event: Node, elements: list[Element]) -> list[Mechanism]:
-    """The event's own solutions have one that is preferred, and so have those of a composite: the named, or the first."""
+    """Of the event's own solutions one is preferred, and one of its composites: the named, or else the first."""
     found = each(elements, _identified, event.problems)
     wanted = event.text("preferredFocalMechanismID")
     for is_composite in (False, True):

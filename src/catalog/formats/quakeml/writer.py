@@ -280,7 +280,7 @@ def _duration(duration: Duration, public_id: str) -> str:
 
 
 def _mechanism(mechanism: Mechanism, public_id: str) -> str:
-    """The standard demands a length for each principal axis, which polarities do not give, so it has the planes only."""
+    """With no principal axes: the standard demands their lengths, which polarities do not give."""
     plane = double_couple.Plane(mechanism.strike_deg, mechanism.dip_deg, mechanism.rake_deg)
     other = [round(angle, 2) for angle in double_couple.auxiliary(plane)]
     planes = (

@@ -97,6 +97,8 @@ def lacking(kind: Kind, found: Layout) -> list[str]:
         has.add("time")
     if "origin_time" in has:
         has.add("event")
+    if {"event", "duration_s"} <= has:  # a table of durations is read as one of amplitudes
+        has.add("amplitude")
     needed = {
         "event": ("time", "latitude", "longitude"),
         "pick": ("station", "time"),
@@ -136,7 +138,7 @@ def _kind_of(names: tuple[str, ...], chosen: tuple[tuple[str, str], ...]) -> Kin
             return "pick"
         if not lacking("polarity", polarity) and not is_pick_time:
             return "polarity"
-        if not lacking("amplitude", amplitude):
+        if not lacking("amplitude", amplitude) and (meanings.family(amplitude, "amplitude") or not is_pick_time):
             return "amplitude"
         if not lacking("pick", pick) and is_pick_time:
             return "pick"

@@ -76,7 +76,7 @@ def of_amplitude_row(sheet: Sheet, row: Row, line_number: int, is_timed: bool) -
     is_timed = is_timed and any(row.text(meaning) for meaning in ("time", "hour"))
     time_us = sheet.clock.of_row(row, "time", line_number) if is_timed else None
     found = _amplitudes(sheet, row, line_number, cells.stream(row), time_us)
-    if not found:
+    if not found and not row.text("duration_s"):
         sheet.problems.warn(line_number, "row holds no amplitude", cells.stream(row).station)
     return found
 
@@ -140,9 +140,11 @@ def _amplitudes(sheet: Sheet, row: Row, line_number: int, stream: Stream, time_u
         size = row.number(f"amplitude{component}")
         if size is None:
             continue
-        if size <= 0:
-            problems.warn(line_number, "an amplitude that is not above zero is left out", row[f"amplitude{component}"])
+        if size < 0:
+            problems.warn(line_number, "an amplitude below zero is left out", row[f"amplitude{component}"])
             continue
+        if size == 0:
+            problems.warn(line_number, "an amplitude of zero is kept, but can give no magnitude", stream.station)
         unit, period_s, ratio = (
             meaning + component if meaning + component in row else meaning
             for meaning in ("unit", "period_s", "signal_to_noise")

@@ -12,7 +12,7 @@ from catalog.formats.tables import cells, measures, origins, polarities, spellin
 from catalog.formats.tables.cells import Row
 from catalog.formats.tables.sheet import Sheet
 from catalog.formats.values import BadValueError, shown
-from catalog.records import Amplitude, Event, FirstMotion, Pick, Record, Station, Unassociated
+from catalog.records import Amplitude, Duration, Event, FirstMotion, Pick, Record, Station, Unassociated
 
 MAX_READINGS = 10_000  # in one record
 _ROWS_COMPARED = 50_000
@@ -76,6 +76,8 @@ class _Reader:
                     self._require_same_event(row, first)
                     if picks:
                         measures.add_picks(self._sheet, row, line_number, picks, event)
+                    elif self._sheet.kind == "amplitude" and (duration_s := row.positive("duration_s")):
+                        event.durations.append(Duration(cells.stream(row), duration_s, author=row.text("author")))
                     event.amplitudes += amplitudes
                     event.first_motions += motions
             except BadValueError as error:

@@ -107,6 +107,7 @@ SITE = {
     "station_longitude": f"{OF_STATION}{_LONGITUDE} stlo",
     "elevation": f"{OF_STATION}?{_ELEVATION} stel",
 }
+_DURATION = f"(?:coda)?duration{_SECONDS} coda{_SECONDS}"
 AMPLITUDE = {
     "amplitude": "(?:phase|peak|max|wa)?amplitude (?:phase|peak|max|wa)?ampl?",
     "unit": "(?:amplitude|amp)?units? un",
@@ -166,7 +167,7 @@ SPELLINGS: dict[Kind, dict[str, str]] = {
         "weight": "(?:pick)?weight wt wgt",
         "polarity": "(?:phase|pick)?polarity firstmotion pol fm",
         "onset": "onset",
-        "duration_s": f"(?:coda)?duration{_SECONDS} coda{_SECONDS}",
+        "duration_s": _DURATION,
         "residual_s": f"(?:time)?res(?:idual)?{_SECONDS}",
         "azimuth_deg": "az(?:imuth)?(?:deg)?",
         "takeoff_deg": "takeoff(?:angle)?(?:deg)?",
@@ -177,6 +178,7 @@ SPELLINGS: dict[Kind, dict[str, str]] = {
         "time": f"(?:amplitude|amp|peak|pick)time{_UTC} {_TIME}",
         **_READING,
         "amplitude_type": _READING["amplitude_type"] + " type",
+        "duration_s": _DURATION,
     },
     "station": {
         **_STREAM,

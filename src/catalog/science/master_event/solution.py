@@ -93,7 +93,7 @@ def assess(located: Located, cluster: Ints, start_covariance: Floats) -> Solutio
     arrival_s = traced.time_s + time_shift_s[rays.event]
     picks = uncertainty.fit_picks(readings, rays, traced, arrival_s, np.ones((count, 4), bool))
     relative = np.where(located.is_master[:, None, None], 0.0, located.covariance)
-    is_stated = ~np.isnan(start_covariance[:, :TIME, :TIME]).any(axis=(1, 2))
+    is_stated = np.isfinite(start_covariance[:, :TIME, :TIME].sum(axis=(1, 2)))
     of_master = np.where(is_stated[:, None, None], start_covariance, picks.covariance)[master_of]
     used = fit.links.take(located.is_used)
     # A master has the times of all its events.

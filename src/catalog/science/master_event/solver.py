@@ -108,7 +108,7 @@ def solve(setting: Setting, links: Links) -> Fit:
 
     surface_km = np.minimum(np.minimum(setting.start_depth_km, anchors.depth_km), setting.sites.depth_km.min(initial=0))
     if (is_above := free[:, DEPTH] & (anchors.depth_km + fit.offsets[:, DEPTH] < surface_km)).any():
-        offsets, free = fit.offsets.copy(), free.copy()
+        offsets[:], free = fit.offsets, free.copy()
         offsets[is_above, DEPTH], free[is_above, DEPTH] = (surface_km - anchors.depth_km)[is_above], False
         fit = steps.settled(Fit(links, offsets, free, *steps.at(offsets), fit.sigma_s, fit.is_settled))
     return fit

@@ -17,6 +17,7 @@ from catalog.science.relocation.problem import Columns, Floats, Ints
 GRID_DEG = 5.0
 LEVEL = 0.68
 MIN_PROBABILITY = 0.1  # of a second solution
+_GRID_ERROR_DEG = 0.7 * GRID_DEG  # what is left where one node takes all the probability
 _HILL_DEG = 30.0
 _DISTINCT_DEG = 40.0
 _SAME_RAY_DEG = 15.0
@@ -26,7 +27,7 @@ _CHUNK_NODES = 1024
 _MERGE_ABOVE = 2000
 _SAMPLE = 2000
 _CLIMBS = 20
-_GRADES = ((25, 0.15, "A"), (35, 0.2, "B"), (45, 0.3, "C"))
+_GRADES = ((15, 0.15, "A"), (25, 0.2, "B"), (45, 0.3, "C"))
 
 
 @dataclass(frozen=True, eq=False)
@@ -69,7 +70,7 @@ def solve(data: Polarities, angle_error_deg: float) -> list[Fit]:
         plane = plane_of((t + p) / math.sqrt(2), (t - p) / math.sqrt(2))
         plane = max(plane, auxiliary(plane), key=lambda either: either.dip_deg)
         radius_deg = np.quantile(_kagan_deg(axes, centre), LEVEL, weights=weight, method="inverted_cdf")
-        fits.append(Fit(plane, float(shares[number]), math.hypot(radius_deg, GRID_DEG / 2), *misfit(data, plane)))
+        fits.append(Fit(plane, float(shares[number]), math.hypot(radius_deg, _GRID_ERROR_DEG), *misfit(data, plane)))
     return fits
 
 
@@ -122,7 +123,7 @@ def _log_likelihood(data: Polarities, angle_error_deg: float) -> Floats:
         _, cell = np.unique(
             np.column_stack([kind, data.polarity, np.round(30 * directions)]), axis=0, return_inverse=True
         )
-        total = np.bincount(cell, weight)
+        total = np.bincount(cell, weight).astype(float)
         signed = np.column_stack([np.bincount(cell, weight * term) / total for term in signed.T])
         kind, weight = np.round(np.bincount(cell, weight * kind) / total).astype(int), total
 

@@ -6,7 +6,8 @@ import numpy as np
 
 from catalog import times
 from catalog.science import cloud
-from catalog.science.relocation.problem import Floats, Tally
+from catalog.science.geodesy import Floats
+from catalog.science.relocation.problem import Tally
 from catalog.science.relocation.state import RELOCATED
 from catalog.store.clouds import covariances_km2
 from catalog.workflows.messages import counted
@@ -14,6 +15,9 @@ from catalog.workflows.messages import counted
 SIGNIFICANCE = 0.05
 _STRAY_RATIO = 5.0
 _LOOSE_POLE_DEG = 20.0
+_NOTABLE_TILT_DEG = 5.0
+_ALIKE_RATIO = 2.0  # between the axes of a cloud, once they are measured in errors
+_MOST_UNDERSTATED = 5.0  # the factor by which stated errors are ever supposed to be too small
 _FEW_EVENTS = 10
 _DAY_US = 86_400 * times.MICROSECONDS
 
@@ -124,7 +128,10 @@ def _migration(drift: cloud.Drift, duration_days: float) -> Migration:
         float(np.linalg.norm(drift.velocity_km_day)),
         drift.speed_error_km_day,
         *cloud.azimuth_plunge_deg(drift.velocity_km_day),
-        *(duration_days, drift.explained, drift.p_value, drift.p_value <= SIGNIFICANCE),
+        duration_days=duration_days,
+        explained=drift.explained,
+        p_value=drift.p_value,
+        significant=drift.p_value <= SIGNIFICANCE,
     )
 
 
@@ -137,29 +144,28 @@ def _covariances(rows: np.ndarray) -> Floats:
 
 def _doubts_of_errors(judged: cloud.Resolution | None, shape: cloud.Shape) -> list[str]:
     if judged is None:
-        return [
-            "Most events have no stated errors, so it is unknown whether the shape is more than their error ellipsoid."
-        ]
+        return ["Most events have no stated errors, so the shape cannot be held against their error ellipsoid."]
+    longest, _, shortest = judged.ratios
     if judged.resolved_axes == 0:
-        return [
-            f"The shape could be no more than the error ellipsoid: in no direction is the cloud over {judged.ratios[0]:.1f} "
+        doubt = (
+            f"The shape could be no more than the error ellipsoid: in no direction is the cloud over {longest:.1f} "
             "times the size that errors of location alone would give it. Do not read its plane as a fault."
-        ]
-    if judged.ratios[0] < min(2 * judged.ratios[2], 5):
-        return [
-            f"The shape could be no more than the error ellipsoid: the cloud is like it, and {judged.ratios.mean():.1f} "
-            "times its size, as it would be if the errors were understated so much."
-        ]
-    if judged.resolved_axes == 1:
-        return [
-            "The cloud exceeds the errors of location in one direction only. Across that, and so in its strike and dip, "
-            "the shape could be no more than the error ellipsoid."
-        ]
-    if shape.pole_error_deg is not None and judged.tilt_deg > max(shape.pole_error_deg, 5):
-        return [
-            f"The errors of location are long in one direction, and may turn the plane by {judged.tilt_deg:.0f} degrees."
-        ]
-    return []
+        )
+    elif longest < min(_ALIKE_RATIO * shortest, _MOST_UNDERSTATED):
+        doubt = (
+            "The shape could be no more than the error ellipsoid: the cloud is like it, and "
+            f"{judged.ratios.mean():.1f} times its size, as it would be if the errors were understated so much."
+        )
+    elif judged.resolved_axes == 1:
+        doubt = (
+            "The cloud exceeds the errors of location in one direction only. Across that, and so in its strike and "
+            "dip, the shape could be no more than the error ellipsoid."
+        )
+    elif shape.pole_error_deg is not None and judged.tilt_deg > max(shape.pole_error_deg, _NOTABLE_TILT_DEG):
+        doubt = f"Errors of location differ by direction, and may turn the plane by {judged.tilt_deg:.0f} degrees."
+    else:
+        return []
+    return [doubt]
 
 
 def _other_doubts(rows: np.ndarray, shape: cloud.Shape) -> list[str]:

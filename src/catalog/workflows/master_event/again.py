@@ -23,5 +23,5 @@ def again(session: Session, run: runs.Run) -> list[str]:
     statuses |= {event_id: status for status, event_ids in inputs.shared.others.items() for event_id in event_ids}
     times_us = saving.new_times_us(inputs.shared, solution)[moved]
     found = comparing.with_version(session, run, statuses, ids[moved], solution.positions.take(moved), times_us)
-    found += differences(run.summary, asdict(results.tested(plan, inputs, located, [])))[:10]
+    found += differences(run.summary, asdict(results.tested(plan, inputs, located, solution, [])))[:10]
     return found

@@ -81,7 +81,7 @@ def master_event(
     results.review(plan, inputs, located, solution, warnings)
     if not located.is_moved.any():
         raise CatalogError(f"No event could be located against a master, so nothing was stored.{listed(removed)}")
-    tests = results.tested(plan, inputs, located, warnings)
+    tests = results.tested(plan, inputs, located, solution, warnings)
 
     file_ids = [*inputs.shared.loaded.file_ids, *([stored.file_id] if stored.file_id else [])]
     read = recording.Reading(shared.as_of, selection, [parent.id], [stored.id], event_ids, file_ids)

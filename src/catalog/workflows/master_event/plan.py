@@ -101,7 +101,8 @@ def grouped(
         found = families.latest(session, families.MULTIPLET)
         if not found:
             raise NotFoundError("No families are stored. Name a master with --master, or run `catalog families` first.")
-        members = [set(families.members(session, family)).intersection(selected) for family in found]
+        wanted = set(selected)
+        members = [wanted.intersection(families.members(session, family)) for family in found]
         groups = [
             Group(f.name, f.master_event_id) for f, ids in zip(found, members, strict=True) if ids and f.master_event_id
         ]
@@ -138,7 +139,11 @@ def solve(plan: Plan, inputs: Inputs) -> tuple[Located, Solution]:
     picks = replace(loaded.picks, travel_time_s=loaded.picks.travel_time_s - inputs.shared.delay_s)
     model = VelocityModel.from_layers(plan.shared.layers)
     problem = Problem(loaded.start, loaded.site_positions, picks, loaded.correlations, loaded.pick_differences, model)
-    places = settings.master_at and master_event.moved_to(loaded.start, int(inputs.master_of[0]), settings.master_at)
+    places, master = None, int(inputs.master_of[0])
+    if settings.master_at is not None:
+        latitude, longitude, depth_km = settings.master_at
+        depth_km = float(loaded.start.depth_km[master]) if settings.fix_depth else depth_km
+        places = master_event.moved_to(loaded.start, master, (latitude, longitude, depth_km))
     with compilation_announced():
         located = master_event.locate(problem, settings, inputs.master_of, places)
         return located, master_event.assess(located, inputs.group + 1, inputs.start_covariance)

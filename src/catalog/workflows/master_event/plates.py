@@ -40,8 +40,8 @@ def methods(run: runs.Run) -> tuple[str, list[str]]:
         f"located relative to {against} by singular value decomposition (Scarfì et al. 2003), from "
         f"{' and '.join(counted(count, noun) for count, noun in used if count)} of {' and '.join(settings['phases'])} "
         f"waves, with rays traced in the model '{summary['model']}'" + " and depths held fixed" * settings["fix_depth"],
-        f"Residuals beyond {settings['reject_sigma']:g} standard deviations were rejected, and the errors are scaled by "
-        "those that remain",
+        f"Residuals beyond {settings['reject_sigma']:g} standard deviations were rejected, and the errors are scaled "
+        "by those that remain",
     ]
     if tests["monte_carlo_ms"]:
         amplitudes = ", ".join(f"±{ms:g}" for ms in tests["monte_carlo_ms"])

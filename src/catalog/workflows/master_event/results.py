@@ -7,6 +7,7 @@ import numpy as np
 from catalog.errors import SettingsError
 from catalog.science.master_event import stability
 from catalog.science.master_event.solution import MAX_SIGMA_KM, TOO_FAR, UNDETERMINED, Located
+from catalog.science.relocation.problem import Ints
 from catalog.science.relocation.rays import TIME
 from catalog.science.relocation.solution import Solution
 from catalog.science.relocation.state import UNLINKED
@@ -23,7 +24,8 @@ class Master:
     cluster: int  # as the view `locations` has it
     events: int  # with the master
     relocated: int  # with the master, unless it is alone
-    rms_s: float | None  # of the differential times
+    correlation_rms_s: float | None
+    pick_difference_rms_s: float | None
     second_master: str | None
 
 
@@ -58,7 +60,7 @@ class Tests:
     exchange: list[Exchanged]
 
 
-def tested(plan: Plan, inputs: Inputs, located: Located, warnings: list[str]) -> Tests:
+def tested(plan: Plan, inputs: Inputs, located: Located, solution: Solution, warnings: list[str]) -> Tests:
     names, asked = inputs.names, plan.stability
     random, perturbed = np.random.default_rng(asked.seed), []
     for amplitude_ms in asked.monte_carlo_ms:
@@ -75,19 +77,24 @@ def tested(plan: Plan, inputs: Inputs, located: Located, warnings: list[str]) ->
             warn(warnings, f"The second master cannot locate {some('event', lost)}, which the exchange leaves out.")
         if (located.fit.links.kind[located.is_used] > 1).all():
             warn(warnings, "Differences of picks agree by construction, so exchanging masters tests little here.")
-    fit, masters = located.fit, []
-    squares, counts = fit.by_event(located.is_used * fit.residual_s**2), fit.by_event(located.is_used * 1.0)
+    return Tests(_masters(plan, inputs, located, solution, second_of), perturbed, exchanged)
+
+
+def _masters(plan: Plan, inputs: Inputs, located: Located, solution: Solution, second_of: Ints | None) -> list[Master]:
+    names, count, masters = inputs.names, len(inputs.master_of), []
     number = {event_id: n for n, event_id in enumerate(inputs.shared.origins["event_id"].tolist())}
+    events, moved = (
+        np.bincount(own, minlength=count) for own in (inputs.master_of, inputs.master_of[located.is_moved])
+    )
     for cluster, group in enumerate(plan.groups, 1):
-        if (master := number.get(group.master_id)) is not None:
-            own = inputs.master_of == master
-            moved = int(located.is_moved[own].sum())
-            rms_s = float(np.sqrt(squares[own].sum() / counts[own].sum())) if moved else None
-            second = names[second_of[master]] if moved and second_of is not None else None
+        if (n := number.get(group.master_id)) is not None:
+            correlation_s, pick_s = (None if np.isnan(rms) else float(rms) for rms in solution.difference_rms_s[n])
+            second = names[second_of[n]] if moved[n] and second_of is not None else None
+            relocated = int(moved[n] + 1) if moved[n] else 0
             masters.append(
-                Master(group.family, names[master], cluster, int(own.sum()), moved and moved + 1, rms_s, second)
+                Master(group.family, names[n], cluster, int(events[n]), relocated, correlation_s, pick_s, second)
             )
-    return Tests(masters, perturbed, exchanged)
+    return masters
 
 
 def _chosen(second_masters: tuple[str, ...], names: list[str], located: Located) -> list[int]:

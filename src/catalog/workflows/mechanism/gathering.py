@@ -30,6 +30,10 @@ class Request:
     reversals: Sequence[Reversal]
     model_ids: Sequence[int] | None = None  # in a repeat: the model that the run traced in, if it had one
 
+    @property
+    def version_id(self) -> int | None:
+        return self.version.id if self.version else None
+
 
 @dataclass(frozen=True, eq=False)
 class Gathered:
@@ -66,7 +70,7 @@ class _Notes:
 
 
 def gather(session: Session, request: Request, *, is_quiet: bool = False) -> Gathered:
-    origins = arrays.events(session, request.version and request.version.id, request.event_ids, request.as_of)
+    origins = arrays.events(session, request.version_id, request.event_ids, request.as_of)
     origins = origins[np.lexsort((origins["name"].astype(str), origins["time_us"]))]
     notes = _Notes()
     found = _with_angles(session, request, origins, notes) + _of_picks(session, request, origins, notes)
@@ -89,8 +93,16 @@ def gather(session: Session, request: Request, *, is_quiet: bool = False) -> Gat
     for message in () if is_quiet else notes.warnings:
         warn(warnings, message)
     return Gathered(
-        *(origins["event_id"].tolist(), origins["name"].tolist(), np.array([f.event for f in found], int), polarities),
-        *(any(f.is_pick for f in found), notes.model, notes.file_ids - {0}, turned, notes.removed, warnings),
+        event_ids=origins["event_id"].tolist(),
+        names=origins["name"].tolist(),
+        event=np.array([f.event for f in found], int),
+        polarities=polarities,
+        has_picks=any(f.is_pick for f in found),
+        model=notes.model,
+        file_ids=notes.file_ids - {0},
+        reversed=turned,
+        removed=notes.removed,
+        warnings=warnings,
     )
 
 
@@ -109,15 +121,16 @@ def _with_angles(session: Session, request: Request, origins: np.ndarray, notes:
 
 def _of_picks(session: Session, request: Request, origins: np.ndarray, notes: _Notes) -> list[_Found]:
     """In the order in which picks take precedence."""
-    version_id = request.version and request.version.id
-    given, event_ids = mechanisms.pick_polarities(session, request.event_ids, version_id, request.as_of)
+    given, event_ids = mechanisms.pick_polarities(session, request.event_ids, request.version_id, request.as_of)
     if not given:
         return []
     numbers = np.flatnonzero(np.isin(origins["event_id"], event_ids))
     loaded = load(session, origins[numbers], request.as_of, with_times=False, keep_unplaced=True)
     rows = np.flatnonzero(np.isin(loaded.pick_ids, list(given)))
     notes.removed.keep("polarities of picks that were rejected or replaced", np.arange(len(given)) < len(rows))
-    rows = rows[notes.removed.keep("polarities of picks of weight 0", loaded.picks.weight[rows] != 0)]
+    # A locator gives distant picks no weight, which says nothing against their polarity if they have a code.
+    is_disowned = (loaded.pick_rows["source_weight"] == 0) & np.isnan(loaded.pick_rows["weight_code"])
+    rows = rows[notes.removed.keep("polarities of picks of weight 0", ~is_disowned[rows])]
     picks = [given[pick_id] for pick_id in loaded.pick_ids[rows].tolist()]
     rays = np.array([pick[2:] for pick in picks], float).reshape(-1, 3)
     if request.model is not None:
@@ -150,8 +163,8 @@ def _trace(session: Session, request: Request, loaded: Loaded, rows: Ints, rays:
     if not len(wanted) or request.model_ids == []:
         return
     try:
-        inherited_id = request.model_ids[0] if request.model_ids else request.version and request.version.model_id
-        notes.model = models.choose(session, request.model, inherited_id)
+        own_id = request.version.model_id if request.version else None
+        notes.model = models.choose(session, request.model, request.model_ids[0] if request.model_ids else own_id)
     except CatalogError as error:
         if request.model is not None:
             raise

@@ -123,7 +123,7 @@ def mechanism(
         if model is not None:
             models.choose(session, model, None)
         as_of, start = runs.latest(session), arrivals.start_version(session, version)
-        event_ids, removed = select(session, start and start.id, selection, beyond=True)
+        event_ids, removed = select(session, start.id if start else None, selection, beyond=True)
         gathered = gather(session, request(settings, as_of, start, event_ids))
     warnings += gathered.warnings
     solved = solve(gathered, settings)
@@ -249,7 +249,7 @@ def _review(solved: list[Solved], warnings: list[str]) -> None:
             "No double couple fits well for {}. Stations may be reversed, rays wrong, or pooled events unlike.",
         ),
     ):
-        if marked := [one.solutions[0] for one in solved if is_marked(one.solutions)]:  # type: ignore[no-untyped-call]
+        if marked := [one.solutions[0] for one in solved if is_marked(one.solutions)]:
             names = [solution.event for solution in marked if solution.event is not None]
             what = some("event", names) if names else f"the composite of {counted(marked[0].event_count, 'event')}"
             warn(warnings, message.format(what))

@@ -44,47 +44,50 @@ def plates(session: Session, version: versions.Version, event_ids: list[int]) ->
             singles[run_id, event_id].append(found)
         elif found not in (known := composites[run_id, best_composite.setdefault(event_id, mechanism_id)]):
             known.append(found)
-    made = []
-    for stem, title, sets in (
-        ("mechanisms", "Fault-plane solutions", singles),
-        ("composites", "Composite solutions", composites),
-    ):
-        keys = sorted(sets, key=lambda key: sets[key][0].uncertainty_deg or 180)[:MAX_BALLS]
-        balls = [
-            _ball(
-                names[n] if sets is singles else None,
-                sets[run_id, n],
-                _polarities(session, run_id, n if sets is singles else None),
-            )
-            for run_id, n in sets
-            if (run_id, n) in keys
-        ]
-        if balls:
-            note = f" These are the {len(keys)} best constrained of {len(sets):,}." * (len(keys) < len(sets))
-            shown = tuple(sorted({run_id for run_id, _ in keys}))
-            made.append(Plate(stem, title, _CAPTION + note, beach_balls(balls), shown))
-    return made
+    return [
+        *_plate(session, "mechanisms", "Fault-plane solutions", singles, names),
+        *_plate(session, "composite-mechanisms", "Composite fault-plane solutions", composites, None),
+    ]
 
 
 def methods(run: runs.Run) -> tuple[str, list[str]]:
     settings, summary = run.settings, run.summary
     events, polarities = counted(summary["events"], "event"), f"{summary['polarities']:,} P first motions"
-    rays = "as they were supplied" if summary["version"] is None else f"of the locations '{summary['version']}'"
-    sentences = [
-        f"A composite fault-plane solution was determined from {polarities} of {events}"
-        if settings["composite"]
-        else f"Fault-plane solutions were determined from {polarities} for {events} with at least "
-        f"{settings['min_polarities']} polarities each",
-        f", with the take-off angles and azimuths {rays}",
-        f", at stations within {settings['max_distance_km']:g} km" if settings["max_distance_km"] else "",
-        f". {summary['reversed']:,} polarities were corrected for station reversals" if summary["reversed"] else "",
-        f". Double couples were searched on an even grid of {settings['grid_deg']:g} degrees. Polarities of weight codes "
-        f"0 and up were taken to be wrong at rates of {', '.join(f'{rate:g}' for rate in settings['error_rates'])}, and "
-        f"ray directions to be uncertain by {settings['angle_error_deg']:g} degrees. Each solution is the mean of a mode "
-        "of the resulting probability, and its uncertainty the rotation angle (Kagan 1991) that holds 68 % of that "
-        "probability. Misfit and station distribution ratio are those of Reasenberg & Oppenheimer (1985).",
+    if settings["composite"]:
+        text = f"A composite fault-plane solution was determined from {polarities} of {events}"
+    else:
+        text = f"Fault-plane solutions were determined from {polarities} for {events}"
+        text += f" with at least {settings['min_polarities']} polarities each"
+    if settings["max_distance_km"]:
+        text += f", at stations within {settings['max_distance_km']:g} km"
+    rays = "that were supplied with them" if summary["version"] is None else f"of the locations '{summary['version']}'"
+    text += f", with the take-off angles and azimuths {rays}. "
+    if summary["reversed"]:
+        text += f"Corrections for reversed stations turned over {summary['reversed']:,} of the polarities. "
+    rates = ", ".join(f"{rate:g}" for rate in settings["error_rates"])
+    text += (
+        f"Double couples were searched on an even grid of {settings['grid_deg']:g} degrees. Polarities of weight "
+        f"codes 0 and up were taken to be wrong at rates of {rates}, and ray directions to be uncertain by "
+        f"{settings['angle_error_deg']:g} degrees. Each solution is the mean of a mode of the resulting probability, "
+        "and its uncertainty the rotation angle (Kagan 1991) that holds 68 % of that probability. Misfit and station "
+        "distribution ratio are those of Reasenberg & Oppenheimer (1985)."
+    )
+    return text, [_KAGAN, _FPFIT]
+
+
+def _plate(
+    session: Session, stem: str, title: str, sets: dict[tuple[int, int], list[Mechanism]], names: dict[int, str] | None
+) -> list[Plate]:
+    """`sets` is by run and event, or for composites, which have no `names`, by run and best solution."""
+    keys = set(sorted(sets, key=lambda key: sets[key][0].uncertainty_deg or 180)[:MAX_BALLS])
+    balls = [
+        _ball(names[key] if names else None, found, _polarities(session, run_id, key if names else None))
+        for (run_id, key), found in sets.items()
+        if (run_id, key) in keys
     ]
-    return "".join(sentences), [_KAGAN, _FPFIT]
+    note = f" These are the {len(keys)} best constrained of {len(sets):,}." * (len(keys) < len(sets))
+    shown = tuple(sorted({run_id for run_id, _ in keys}))
+    return [Plate(stem, title, _CAPTION + note, beach_balls(balls), shown)] if balls else []
 
 
 def _ball(event: str | None, found: Sequence[Mechanism], polarities: Polarities | None) -> Ball:
