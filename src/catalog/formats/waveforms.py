@@ -4,6 +4,7 @@ Those are called directly. `obspy.read` would take a path for a pattern or a URL
 its format, which runs whatever code is in it.
 """
 
+import math
 import re
 import warnings
 from collections.abc import Iterable, Iterator, Mapping
@@ -12,10 +13,12 @@ from functools import cache
 from importlib.metadata import EntryPoint, entry_points
 from pathlib import Path
 from tempfile import TemporaryDirectory
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, Any
 
 from catalog.errors import InputError
+from catalog.formats import miniseed
 from catalog.formats.archives import ARCHIVE, Unpacker
+from catalog.formats.miniseed import Stretch
 from catalog.records import Stream
 
 if TYPE_CHECKING:
@@ -29,16 +32,6 @@ _TEXT = re.compile(
     rb"TIMESERIES |DELTA:|43981|Origin Time|DATASET|XW01|(?:.*\n)*?WID[12] |[^\n]{283}(?:[^\n]{4})?\r?\n"
     rb"|(?:(?: *-?[0-9.]+(?:[eE][-+][0-9]+)?\b\.?){5} *\r?\n){2}(?s:.*)-12345"
 )
-
-
-class Header(NamedTuple):
-    stream: Stream
-    start_us: int  # first sample
-    end_us: int  # last sample
-    sample_count: int
-    sample_rate_hz: float
-    azimuth_deg: float | None
-    dip_deg: float | None  # down from horizontal
 
 
 def common_format(path: Path) -> str | None:
@@ -67,20 +60,10 @@ def rarer_format(path: Path) -> str | None:
     return None
 
 
-def headers(path: Path, format_name: str, notes: list[str] | None = None) -> list[Header]:
+def headers(path: Path, format_name: str, notes: list[str] | None = None) -> list[Stretch]:
     """The unbroken traces of a file. `notes` gains what is wrong with it, short of its being unreadable."""
-    found = []
-    for trace in _traces(path, format_name, notes, headonly=True):
-        stats = trace.stats
-        if stats.npts and 0 < stats.sampling_rate < float("inf"):  # logs and empty records have no samples in time
-            sac = stats.get("sac", {})
-            azimuth_deg = float(sac["cmpaz"]) % 360 if abs(sac.get("cmpaz", 999)) <= 360 else None
-            dip_deg = float(sac["cmpinc"]) - 90 if 0 <= sac.get("cmpinc", -1) <= 180 else None
-            span_us = _time_us(stats.starttime), _time_us(stats.endtime)
-            found.append(
-                Header(_stream(stats), *span_us, int(stats.npts), float(stats.sampling_rate), azimuth_deg, dip_deg)
-            )
-    return found
+    found = _stretches(path, format_name, notes, headonly=True)
+    return [s for s in found if s.sample_count and 0 < s.sample_rate_hz < math.inf]  # logs have no samples in time
 
 
 def read(path: Path, format_name: str, span_us: tuple[int, int] | None = None) -> dict[Stream, list["Segment"]]:
@@ -93,11 +76,9 @@ def read(path: Path, format_name: str, span_us: tuple[int, int] | None = None) -
     if span_us and format_name == MINISEED:
         limits = {key: UTCDateTime(ns=1000 * t) for key, t in zip(("starttime", "endtime"), span_us, strict=True)}
     found: dict[Stream, list[Segment]] = {}
-    for trace in _traces(path, format_name, None, **limits):
-        stats = trace.stats
-        if len(trace.data) and stats.sampling_rate > 0 and trace.data.dtype.kind in "iuf":
-            segment = Segment(_time_us(stats.starttime), float(stats.sampling_rate), trace.data)
-            found.setdefault(_stream(stats), []).append(segment)
+    for s in _stretches(path, format_name, None, **limits):
+        if len(s.samples) and s.sample_rate_hz > 0 and s.samples.dtype.kind in "iuf":
+            found.setdefault(s.stream, []).append(Segment(s.start_us, s.sample_rate_hz, s.samples))
     return found
 
 
@@ -119,16 +100,32 @@ def write_miniseed(path: Path, traces: Mapping[Stream, "Segment"] | Iterable[tup
     _plugin("MSEED", "writeFormat")(written, str(path), reclen=512)
 
 
-def _traces(path: Path, format_name: str, notes: list[str] | None, **options: Any) -> list[Any]:
+def _stretches(path: Path, format_name: str, notes: list[str] | None, **options: Any) -> list[Stretch]:
     if format_name == ARCHIVE:
         with TemporaryDirectory() as scratch:
             members = [member.path for member in Unpacker(path, Path(scratch, "members")).members()]
             kinds = {member: common_format(member) or rarer_format(member) for member in members}
-            return [trace for at, kind in kinds.items() if kind for trace in _traces(at, kind, notes, **options)]
+            return [found for at, kind in kinds.items() if kind for found in _stretches(at, kind, notes, **options)]
+    is_whole = format_name == MINISEED and "starttime" not in options
+    if is_whole and (found := miniseed.stretches(path, with_samples="headonly" not in options)):
+        return found
     with _complaints(format_name, notes):
-        return list(
-            _plugin("MSEED" if format_name == MINISEED else format_name.upper(), "readFormat")(str(path), **options)
-        )
+        reader = _plugin("MSEED" if format_name == MINISEED else format_name.upper(), "readFormat")
+        return [_stretch(trace.stats, trace.data) for trace in reader(str(path), **options)]
+
+
+def _stretch(stats: Any, samples: Any) -> Stretch:
+    sac = stats.get("sac", {})
+    return Stretch(
+        Stream(*(str(stats[name]).replace("\0", " ").strip() for name in Stream._fields)),
+        start_us=(stats.starttime.ns + 500) // 1000,
+        end_us=(stats.endtime.ns + 500) // 1000,
+        sample_count=int(stats.npts),
+        sample_rate_hz=float(stats.sampling_rate),
+        azimuth_deg=float(sac["cmpaz"]) % 360 if abs(sac.get("cmpaz", 999)) <= 360 else None,
+        dip_deg=float(sac["cmpinc"]) - 90 if 0 <= sac.get("cmpinc", -1) <= 180 else None,
+        samples=samples,
+    )
 
 
 @contextmanager
@@ -158,14 +155,6 @@ def _head(path: Path) -> bytes:
     with suppress(OSError), path.open("rb") as stream:  # the text readers say what is wrong
         return stream.read(_HEAD_BYTES)
     return b""
-
-
-def _stream(stats: Any) -> Stream:
-    return Stream(*(str(stats[name]).replace("\0", " ").strip() for name in Stream._fields))
-
-
-def _time_us(time: Any) -> int:
-    return (time.ns + 500) // 1000
 
 
 def _plain(message: object) -> str:

@@ -46,9 +46,12 @@ class Segment:
 
 def joined(segments: Iterable[Segment]) -> list[Segment]:
     """In time order, with overlaps taken out, and as one wherever they run on without a break."""
+    ordered = [segment for segment in segments if len(segment.samples)]
+    if len(ordered) == 1:  # the common case, which is asked for by the million
+        return [Segment(ordered[0].start_us, ordered[0].sample_rate_hz, ordered[0].samples.astype(float))]
     groups: list[list[Segment]] = []
     last: Segment | None = None
-    for segment in sorted(segments, key=lambda s: (s.start_us, -s.end_us)):
+    for segment in sorted(ordered, key=lambda s: (s.start_us, -s.end_us)):
         if last is not None:
             segment = segment.cut(last.time_us(len(last.samples) - 0.5), segment.end_us)
         if not len(segment.samples):

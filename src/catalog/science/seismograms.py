@@ -112,8 +112,8 @@ class Seismograms:
         swing = self._slowness_s_km[site, wave] @ self._place_km[event] * self._hz(wave) + self._phase[site, wave]
         delay_s = (self._periods[site, wave] + 1.5 + np.sin(swing)) / self._hz(wave)
         delay_s[0] = 0
-        frequency_hz = fft.rfftfreq(self._length, 1 / self.recording.sample_rate_hz)
-        shifts = np.exp(-2j * np.pi * np.outer(onset_s + delay_s, frequency_hz))
+        turn = np.exp(-2j * np.pi * (onset_s + delay_s) * self.recording.sample_rate_hz / self._length)
+        shifts = np.vander(turn, len(self._pulses[wave]), increasing=True)
         spectra = np.einsum("ca,cf->af", self._motion[site, wave], shifts) * self._pulses[wave]
         up, radial, transverse = fft.irfft(spectra, self._length)
         cos, sin = np.cos(self._azimuth[event, site]), np.sin(self._azimuth[event, site])

@@ -105,7 +105,7 @@ class _Indexer:
 
     def _traces(self, path: Path, format_name: str) -> list[Trace]:
         notes: list[str] = []
-        traces = [Trace(*header) for header in headers(path, format_name, notes)]
+        traces = [Trace(*header[:-1]) for header in headers(path, format_name, notes)]
         named = [trace for trace in traces if trace.stream.station]
         if notes:
             self.damaged.append(storable(f"{path}: {notes[0]}"))
