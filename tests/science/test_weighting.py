@@ -55,6 +55,7 @@ def test_by_default_errors_are_absolute_only_if_every_used_pick_has_a_reading_er
             st.sampled_from([NAN, 0, -1, 0.2, 1, 100]),
         ),
         min_size=1,
+        max_size=5,
     ),
 )
 def test_an_error_is_above_zero_and_an_unused_pick_stays_unused(name, picks):

@@ -8,7 +8,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scenes import MODEL as LAYERS
 from scenes import scene
-from studies import MODEL, STATIONS, rows, value, write_problem
+from studies import MODEL, STATIONS, execute, rows, value, write_problem
 
 import catalog
 from catalog import times
@@ -223,6 +223,18 @@ def test_export_for_a_locator_says_what_it_leaves_out(file_db, write, tmp_path):
     review("reject", picks=[2], db=file_db)
     result = catalog.export(tmp_path / "study", db=file_db, format="velest")
     assert "Not exported, as rejected or replaced in review: 1 pick." in result.warnings
+
+
+def test_export_prefers_a_computed_magnitude(file_db, write, tmp_path):
+    catalog.ingest(write("origins.csv", ORIGINS.replace("km", "km,magnitude").replace(",5", ",5,1.5")), db=file_db)
+    execute(
+        file_db,
+        "INSERT INTO version (id, run_id, name, kind, is_ingested) VALUES (9, 1, 'ml', 'magnitude', false)",
+        "INSERT INTO magnitude (id, run_id, version_id, event_id, is_preferred, magnitude) VALUES (9, 1, 9, 1, 1, 2)",
+    )
+    catalog.export(tmp_path / "out.xml", db=file_db)
+    catalog.ingest(tmp_path / "out.xml", db=tmp_path / "back.db")
+    assert value(tmp_path / "back.db", "select magnitude from events where magnitude > 0") == 2
 
 
 def test_drawings_put_picks_and_predictions_on_the_onsets(cli, tmp_path, monkeypatch):
