@@ -62,6 +62,22 @@ def test_each_method_finds_a_sharp_edge(method):
     assert -0.5 <= gr.fit(kept, GrSettings(mc_method=method, mc_correction=0)).mc <= highest
 
 
+def test_mc_is_not_raised_so_far_that_too_few_differences_remain():
+    random, settings = np.random.default_rng(7), GrSettings(b_method="b-positive")
+    for _ in range(30):
+        magnitudes = rounded(detected(random, 450, width=0.3), 0.1)
+        assert gr.attempt(magnitudes, settings) or not gr.attempt(
+            magnitudes, replace(settings, mc_method="max-curvature")
+        )
+
+
+def test_the_sample_of_seismostats_own_tests(shared_data):
+    magnitudes = np.loadtxt(shared_data / "magnitude_catalogues" / "seismostats_sample.txt")
+    laws = [gr.fit(magnitudes, GrSettings(mc_method=method)) for method in ("max-curvature", "b-stability", "ks")]
+    assert [law.mc for law in laws] == [1.3, 1.1, 1.1]
+    assert laws[-1].b * math.log(10) == pytest.approx(2.242125, abs=1e-6)
+
+
 def test_goodness_of_fit_by_hand():
     histogram = Histogram.of(np.repeat([0.0, 1.0], [3, 1]), 1.0)  # b = log10(5): 4 and 0.8 expected, 4 and 1 seen
     assert completeness.fit_percent(histogram, 0) == pytest.approx(100 - 100 * 0.2 / 5)

@@ -11,6 +11,8 @@ from studies import execute, value
 import catalog
 from catalog import Selection
 from catalog.errors import NotFoundError, SettingsError
+from catalog.science.statistics import completeness
+from catalog.science.statistics.histogram import Histogram
 from catalog.science.statistics.settings import GrSettings
 from catalog.store import address, connection, runs, versions
 from catalog.workflows.gr.job import gr
@@ -67,6 +69,12 @@ def test_every_swiss_figure_is_that_of_seismostats(swiss, rows):
     assert result.ks_p == pytest.approx(np.mean([seed["p"] for seed in simulated]), abs=0.006)
     assert result.mc_methods["max-curvature"].mc == reference["mc_maxc_plus_0.2"]
     assert result.mc_methods["b-stability"].mc == reference["mc_b_stability"]
+    trials = reference["b_stability_detail"]
+    histogram = Histogram.of(np.array([row.magnitude for row in result.histogram for _ in range(row.count)]), 0.1)
+    assert histogram.b[: len(trials["mcs_tested"])] == pytest.approx(trials["b_values_tested"], abs=1e-5)
+    drifts = completeness.drift(histogram, QUICK)[: len(trials["mcs_tested"])]
+    # At 0.6 they add six b-values and divide by five.
+    assert np.delete(drifts, 6) == pytest.approx(np.delete(trials["diff_bs"], 6), abs=1e-4)
     assert run(bin=0.01, mc_method="b-stability").mc == reference["mc_b_stability_delta_m_0.01"]
     for mc, theirs in reference["b"].items():
         result = run(mc=float(mc))

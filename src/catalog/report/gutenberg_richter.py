@@ -104,3 +104,4 @@ def _map(axes: Axes, grid: "Grid", name: str, label: str) -> None:
     axes.set_aspect(grid.cell_deg[1] / grid.cell_deg[0], anchor="N")
     axes.ticklabel_format(useOffset=False)
     axes.locator_params(nbins=5)
+    axes.tick_params("x", labelrotation=45)  # a map may be narrow

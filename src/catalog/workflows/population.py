@@ -16,7 +16,7 @@ from catalog.science.statistics.settings import MAX_MAGNITUDE
 from catalog.store import runs, sized_events, versions
 from catalog.store.selection import Selection, select
 from catalog.store.session import Session
-from catalog.workflows.messages import counted
+from catalog.workflows.messages import counted, listed
 from catalog.workflows.recording import Reading
 
 # Induced and volcanic earthquakes are earthquakes, and so, for all that is known, is an event of no or an unknown type.
@@ -69,8 +69,8 @@ class Population:
 
     def require_any(self) -> None:
         if not len(self):
-            causes = "; ".join(f"{reason}: {count:,}" for reason, count in self.removed.items() if count)
-            raise NotFoundError(f"No event is left. Left out: {causes}." if causes else "There are no events yet.")
+            causes = listed(self.removed)
+            raise NotFoundError(f"No event is left.{causes}" if causes else "There are no events yet. Ingest some.")
 
     def period_us(self) -> tuple[int, int] | None:
         """From `--start`, else the first event, to `--end`, else the last."""
@@ -100,8 +100,8 @@ class Population:
         """What would mislead any statistic."""
         found = []
         if len(types := self.magnitude_types()) > 1:
-            listed = ", ".join(f"{name} {count:,}" for name, count in types.items())
-            found.append(f"The magnitudes are of mixed types ({listed}). --magnitude-type keeps one.")
+            counts = ", ".join(f"{name} {count:,}" for name, count in types.items())
+            found.append(f"The magnitudes are of mixed types ({counts}). --magnitude-type keeps one.")
         if len(sources := np.unique(self.sizes["version_id"][np.isfinite(self.magnitude)])) > 1:
             found.append(f"The magnitudes come from {len(sources)} versions. --magnitudes keeps one.")
         if unlocated := int(np.isnan(self.events["latitude"]).sum()):

@@ -12,6 +12,7 @@ _GOOD_FITS_PERCENT = (95, 90)
 _TOLERATED_BIAS = 0.15  # of b's standard error
 _ABOVE_STABILITY = 0.3
 _ABOVE_CURVATURE = 0.5
+_EVENTS_PER_DIFFERENCE = {"b-positive": 3, "b-more-positive": 1.5}  # with some to spare
 
 
 def max_curvature(histogram: Histogram, settings: GrSettings) -> int:
@@ -69,7 +70,8 @@ def roll_off(histogram: Histogram, settings: GrSettings) -> int:
     """
     index, stable = max_curvature(histogram, settings), b_stability(histogram, settings)
     above = index + _ABOVE_CURVATURE / histogram.step if stable is None else stable + _ABOVE_STABILITY / histogram.step
-    highest = min(round(above), max(_trials(histogram, settings), default=0))
+    enough = histogram.n >= settings.min_events * _EVENTS_PER_DIFFERENCE.get(settings.b_method, 1)
+    highest = min(round(above), int((enough & np.isfinite(histogram.b)).sum()) - 1)
     if index >= highest:
         return index
     centres, counts = histogram.coarse

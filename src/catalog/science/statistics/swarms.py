@@ -11,7 +11,7 @@ from scipy.sparse.csgraph import connected_components
 from scipy.spatial import KDTree
 from scipy.special import gammainc
 
-_CELL = 0.2  # of the reach. Events in one cell count as one point, so a point has a bounded number of neighbours
+_CELL = 0.25  # of the reach. Events in one cell count as one point, so a point has a bounded number of neighbours
 _LEAST_NEIGHBOURS = 3
 _FALSE_ALARMS = 0.05  # the most that a steady catalogue is expected to have
 
@@ -57,7 +57,7 @@ class _Cloud:
         self.point[order] = np.append(0, np.cumsum(np.diff(cells[order], axis=0).any(axis=1)))
         sizes = np.bincount(self.point)
         self.centres = np.column_stack([np.bincount(self.point, axis) / sizes for axis in coordinates.T])
-        self.pairs = KDTree(self.centres, balanced_tree=False).query_pairs(1, output_type="ndarray")
+        self.pairs = KDTree(self.centres, balanced_tree=False).query_pairs(1, output_type="ndarray").astype(np.int32)
 
     def around(self, weights: np.ndarray) -> np.ndarray:
         """For each event, the sum over its neighbours and itself."""

@@ -63,6 +63,7 @@ def estimate(population: Population, settings: GrSettings, other: Population | N
     windows, grid, resolved = _variation(population, magnitudes, settings, law, warnings)
     comparison, second = _compare(population, other, settings, warnings) if other is not None else (None, None)
     time_us = population.events["time_us"]
+    at_mc = replace(settings, mc=law.mc, mc_method=GrSettings.mc_method)
 
     def iso(index: int) -> str:
         return times.to_iso(int(time_us[index]))
@@ -83,7 +84,7 @@ def estimate(population: Population, settings: GrSettings, other: Population | N
         ks_p=ks_p,
         mc_methods={name: _by_method(magnitudes, settings, name) for name in MC_METHODS},
         b_methods={
-            name: _brief(science.attempt(magnitudes, replace(settings, b_method=name), histogram)) for name in B_METHODS
+            name: _brief(science.attempt(magnitudes, replace(at_mc, b_method=name), histogram)) for name in B_METHODS
         },
         **period,
         version=population.source.version,
