@@ -74,6 +74,16 @@ function sorted(column, places) {
   return values.subarray(0, n).sort();
 }
 
+/** The least and the greatest of them, or NaN. */
+function extent(column, places) {
+  let [low, high] = [Infinity, -Infinity];
+  for (const i of places) {
+    if (column[i] < low) low = column[i];
+    if (column[i] > high) high = column[i];
+  }
+  return low <= high ? [low, high] : [NaN, NaN];
+}
+
 const median = (values) => (values[(values.length - 1) >> 1] + values[values.length >> 1]) / 2;
 
 /** Strings become text nodes, so that no name is ever read as markup. */

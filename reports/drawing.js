@@ -4,6 +4,7 @@ const INK = "#1c2228";
 const GRID = "#e2e6ea";
 const FONT = '12px system-ui, "Liberation Sans", sans-serif';
 const CROWD = 4000; // more symbols than these are stamped as pixels, which is many times faster than paths
+const MAX_SHIFTS = 10_000;
 const RINGED = 8;
 const MARGIN = { left: 58, right: 16, top: 22, bottom: 40 };
 
@@ -79,6 +80,9 @@ class Scatter {
       const y = (this.y[i] = yOf(i));
       return x >= box.left && x <= box.right && y >= box.top && y <= box.bottom;
     });
+    // The symbols of a large catalogue are specks, so they grow where few are in view.
+    const least = this.places.length < 1000 ? 2.2 : this.places.length < 10_000 ? 1.5 : 0;
+    this.swelling = count > 1000 ? state.size * Math.max(least - sizes.smallest_px, 0) : 0;
   }
 
   clipped(context, draw) {
@@ -96,7 +100,7 @@ class Scatter {
     const { x, y, places } = this;
     const circle = (i, extra = 0) => {
       context.beginPath();
-      context.arc(x[i], y[i], look.radius[i] + extra, 0, 2 * Math.PI);
+      context.arc(x[i], y[i], look.radius[i] + this.swelling + extra, 0, 2 * Math.PI);
     };
     this.clipped(context, () => {
       if (places.length > CROWD) this.stamp(context, look);
@@ -134,7 +138,7 @@ class Scatter {
     for (const i of this.places) {
       const x = this.x[i] * ratio - 0.5;
       const y = this.y[i] * ratio - 0.5;
-      const radius = Math.max(look.radius[i] * ratio, 0.71) + (look.isOpen[i] ? ratio : 0);
+      const radius = Math.max((look.radius[i] + this.swelling) * ratio, 0.71) + (look.isOpen[i] ? ratio : 0);
       const hole = look.isOpen[i] ? (radius - ratio) ** 2 : -1;
       const colour = palette[look.shade[i]];
       for (let row = Math.max(Math.ceil(y - radius), 0); row <= y + radius && row < height; row++) {
@@ -151,10 +155,10 @@ class Scatter {
   drawOther(context, other, number) {
     this.clipped(context, () => {
       const isCrowd = other.places.length > CROWD;
-      const lines = this.places.length > 5 * CROWD || !state.showShifts ? [] : state.shown;
+      const lines = state.showShifts && this.places.length <= MAX_SHIFTS ? this.places : [];
       Object.assign(context, { strokeStyle: isCrowd ? "#56616b30" : "#56616b60", lineWidth: 0.7 });
       for (const i of lines) {
-        if (!this.holds(i) || Number.isNaN(other.x[i] + other.y[i])) continue;
+        if (Number.isNaN(other.x[i] + other.y[i])) continue;
         context.beginPath();
         context.moveTo(other.x[i], other.y[i]);
         context.lineTo(this.x[i], this.y[i]);
@@ -164,11 +168,6 @@ class Scatter {
       if (isCrowd) other.stamp(context, { palette: ["#9aa3ab"], shade: zeros, radius: zeros, isOpen: zeros });
       else for (const i of other.places) drawMark(context, number, other.x[i], other.y[i]);
     });
-  }
-
-  holds(i) {
-    const { left, top, right, bottom } = this.box;
-    return this.x[i] >= left && this.x[i] <= right && this.y[i] >= top && this.y[i] <= bottom;
   }
 
   /** The event under the pointer, or null. */

@@ -1,6 +1,6 @@
 // The controls, and the state that they stand for.
 
-const state = { chosen: null, frame: null, drawn: null, firstEnd: null, isDrawing: false };
+const state = { chosen: null, frame: null, depthRange: [NaN, NaN], drawn: null, firstEnd: null, isDrawing: false };
 const RANGES = ["magnitude", "depth", "gap", "rms"];
 const CLASSES = ["quality", "status", "type"];
 const COLOURINGS = { depth: "Depth", time: "Time", quality: "Quality", family: "Family" };

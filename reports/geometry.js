@@ -108,7 +108,8 @@ function centre(version, places) {
 }
 
 /** The long horizontal axis of events that have depths, by the rule of `strike_of` in science/profiles.py. */
-function strikeOf(version, all) {
+function strikeOf(version, candidates) {
+  const all = candidates.filter((_, n) => n % Math.ceil(candidates.length / 10_000) === 0);
   const about = (places) => [...new Profile(centre(version, places), 0).projectAll(version, all), version.depth];
   let places = all;
   for (const column of about(all)) {

@@ -17,20 +17,21 @@ function redraw() {
     state.halfWidth = Math.max(valueOf("half-width", 1), 0);
     state.shiftNotes = state.others.map(shiftNote);
     if (count) state.look = makeLook();
-    drawLegend();
   }
   pending = null;
+  const swelling = onMap.scatter?.swelling;
   drawMap();
+  if (what === "controls" || swelling !== onMap.scatter?.swelling) drawLegend();
   if (what !== "map" && count) {
     drawSections();
     drawTimeline();
   }
 }
 
-function fitEvents() {
+function fitEvents(strike = null) {
   readControls();
   if (!state.shown.length) return;
-  fitSections(state.shown);
+  fitSections(state.shown, strike);
   const { frame } = state;
   const lines = frame && state.shown.length > 1 ? [...frame.along.trace(), ...frame.across.trace()] : [];
   fitMap([...eventCorners(), ...lines]);
@@ -92,11 +93,11 @@ function listen() {
   on("controls", "input", ({ target }) => target.id !== "find" && changed());
   on("controls", "submit", (event) => event.preventDefault());
   on("version", "input", () => leafletMap.closePopup());
-  on("family", "input", fitEvents);
+  on("family", "input", () => fitEvents());
   on("corrections", "input", () => byId("corrections").value && fitStations());
   on("find", "change", findEvent);
   on("clear", "click", thenRedraw(clearFilters));
-  on("fit-events", "click", fitEvents);
+  on("fit-events", "click", () => fitEvents());
   on("fit-stations", "click", fitStations);
   on("base-map", "input", showBaseMap);
   on("draw", "click", () => setDrawing(!state.isDrawing));
@@ -148,7 +149,7 @@ document.body.dataset.ready = "";
 setUpMap();
 leafletMap.invalidateSize();
 state.isPolar = count > 0 && versions[0].latitude.some((latitude) => Math.abs(latitude) > MAX_LATITUDE);
-fitEvents();
+fitEvents(description.strike);
 if (!count) fitStations();
 listen();
 request("controls");

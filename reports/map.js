@@ -29,7 +29,7 @@ function drawMap() {
     scatter.draw(context, state.look);
     if (state.showMechanisms) notes.push(drawMechanisms(context, scatter));
     drawSectionLines(context, pixel);
-    if (state.others.length && state.showShifts && scatter.places.length > 5 * CROWD) notes.push("Zoom in to see the shifts.");
+    if (state.others.length && state.showShifts && scatter.places.length > MAX_SHIFTS) notes.push("Zoom in to see the shifts.");
     const outside = state.shown.length - scatter.places.length;
     notes.push(...state.shiftNotes, outside ? `Outside the view: ${counted(outside, "event")}.` : "");
     if (state.isPolar) notes.push("This projection ends at 85° of latitude, and events beyond it lie on its edge.");
@@ -97,6 +97,9 @@ function drawMechanisms(context, scatter) {
     onMap.balls.push({ x, y, radius, mechanism });
     context.imageSmoothingQuality = "high";
     context.drawImage(beachBall(mechanism), x - radius, y - radius, 2 * radius, 2 * radius);
+    context.beginPath();
+    context.arc(x, y, radius, 0, 2 * Math.PI);
+    Object.assign(context, { strokeStyle: INK, lineWidth: 1 }).stroke();
   }
   return hidden ? `Zoom in to see ${counted(hidden, "more mechanism")}.` : "";
 }

@@ -8,11 +8,18 @@ function fitSections(candidates, strike = null) {
   const { version } = state;
   const places = candidates.filter((i) => isKnown(version.depth[i]));
   const depths = sorted(version.depth, places);
-  if (!depths.length) return Object.assign(state, { frame: null, depthRange: state.depthRange ?? [NaN, NaN] });
+  state.frame = null;
+  state.whyNoFrame = "There is no event with a depth here.";
+  if (!depths.length) return;
+  state.depthRange = bulk(depths);
   strike ??= strikeOf(version, places);
   const axis = new Profile(centre(version, places), strike);
-  const ranges = [...axis.projectAll(version, places).map((km) => bulk(sorted(km, places))), bulk(depths)];
+  const ranges = [...axis.projectAll(version, places).map((km) => bulk(sorted(km, places))), state.depthRange];
   const sides = ranges.map(([low, high]) => high - low);
+  if (Math.max(...sides) > description.maxSectionKm) {
+    state.whyNoFrame = "These events spread too far for one strike. Zoom in and fit to the map's view, or draw a section.";
+    return;
+  }
   const longest = Math.max(...sides) > 0.001 ? Math.max(...sides) : 1;
   const [along, across, height] = sides.map((km, n) => Math.max(km + 0.1 * longest, (n < 2 ? 0.35 : 0.2) * longest));
   const [ahead, right, down] = ranges.map(([low, high]) => (low + high) / 2);
@@ -24,7 +31,6 @@ function fitSections(candidates, strike = null) {
     depths: [top, top + height],
     places,
   };
-  state.depthRange = ranges[2];
   byId("strike").value = strike;
 }
 
@@ -47,13 +53,13 @@ function drawSections() {
       (outside ? ` Outside the frame or with no depth: ${thousands(outside)}.` : "") +
       errorBarNote(inside);
   } else {
-    byId("sections-note").textContent = "There is no event with a depth here.";
+    byId("sections-note").textContent = state.whyNoFrame;
   }
   if (!drawn) return;
   const [along, right] = drawn.projectAll(state.version, state.atAnyTime);
   const near = state.atAnyTime.filter((i) => Math.abs(along[i]) <= drawn.length / 2 && Math.abs(right[i]) <= state.halfWidth);
-  const found = sorted(state.version.depth, near);
-  const [top, bottom] = found.length ? [found[0], found.at(-1)] : (frame?.depths ?? [0, 10]);
+  const found = extent(state.version.depth, near);
+  const [top, bottom] = isKnown(found[0]) ? found : (frame?.depths ?? [0, 10]);
   const margin = Math.max(0.06 * (bottom - top), (0.1 * drawn.length - (bottom - top)) / 2);
   const above = Math.min(margin, Math.max(top, 0.01 * drawn.length));
   const depths = [top - above, bottom + 2 * margin - above];
@@ -70,7 +76,7 @@ const errorBarNote = (inside) => (state.errors && inside <= MAX_ELLIPSES ? ` Bar
 function drawSection(id, letter, profile, halfWidth, [top, bottom], perKm) {
   const { version } = state;
   const [width, height] = [perKm * profile.length, perKm * (bottom - top)];
-  const spare = Math.max(0, 100 - width) / 2; // for the titles of a narrow section
+  const spare = Math.max(0, 130 - width) / 2; // for the titles of a narrow section
   const left = MARGIN.left + spare;
   const box = { left, top: MARGIN.top, right: left + width, bottom: MARGIN.top + height };
   const context = surface(byId(id), Math.ceil(box.right + spare + MARGIN.right), Math.ceil(box.bottom + MARGIN.bottom));
@@ -82,8 +88,8 @@ function drawSection(id, letter, profile, halfWidth, [top, bottom], perKm) {
     "Distance (km)",
     height > 160 ? "Depth below sea level (km)" : "Depth (km)",
   );
-  label(context, `${letter} ${compass(profile.azimuth + 180)}`, left - spare, 11, "left", "middle", `bold ${FONT}`);
-  label(context, `${compass(profile.azimuth)} ${letter}′`, box.right + spare, 11, "right", "middle", `bold ${FONT}`);
+  label(context, `${letter} (${compass(profile.azimuth + 180)})`, left - spare, 11, "left", "middle", `bold ${FONT}`);
+  label(context, `${letter}′ (${compass(profile.azimuth)})`, box.right + spare, 11, "right", "middle", `bold ${FONT}`);
 
   const scatterOf = (layer, candidates) => {
     const [along, right] = profile.projectAll(layer, candidates);

@@ -16,20 +16,20 @@ function makeLook() {
   const look = { radius: events.magnitude.map(radiusOf), isOpen: version.isKept, shade: new Uint8Array(count) };
   if (colouring === "depth" || colouring === "time") {
     const values = version[colouring];
-    const all = sorted(values, state.shown);
-    let [low, high] = colouring === "time" ? [all[0], all.at(-1)] : state.depthRange;
-    const least = colouring === "time" ? 1000 : 0.002;
-    if (high - low < least) [low, high] = [low - 500 * least, high + 500 * least];
+    const [first, last] = extent(values, state.shown);
+    let [low, high] = colouring === "time" ? [first, last] : state.depthRange;
+    const spare = colouring === "time" ? 5 * MINUTE : 1;
+    if (high - low < spare / 500) [low, high] = [low - spare, high + spare];
     const steps = colours[colouring].length;
     look.palette = [...colours[colouring], UNKNOWN];
     for (let i = 0; i < count; i++) {
       const step = Math.floor((steps * (values[i] - low)) / (high - low));
       look.shade[i] = Number.isNaN(step) ? steps : clamp(step, 0, steps - 1);
     }
-    look.title = colouring === "depth" ? "Depth (km)" : timeTitle(all[0], all.at(-1));
+    look.title = colouring === "depth" ? "Depth (km)" : timeTitle(first, last);
     look.key = [
-      all.length && isKnown(low) ? colourBar(colouring, low, high) : null,
-      all.length < state.shown.length ? swatch(UNKNOWN, "none") : null,
+      isKnown(first + low) ? colourBar(colouring, low, high, [first < low, last > high]) : null,
+      state.shown.some((i) => !isKnown(values[i])) ? swatch(UNKNOWN, "none") : null,
     ];
     return look;
   }
@@ -45,7 +45,8 @@ function makeLook() {
   return look;
 }
 
-function colourBar(colouring, low, high) {
+/** An end beyond which events lie is pointed. */
+function colourBar(colouring, low, high, [isUnder, isOver]) {
   const [width, side] = [240, colouring === "time" ? 34 : 14];
   const canvas = element("canvas");
   const context = surface(canvas, width + 2 * side, 28);
@@ -54,6 +55,12 @@ function colourBar(colouring, low, high) {
     context.fillStyle = colour;
     context.fillRect(side + (n * width) / shades.length, 1, width / shades.length + 1, 10);
   });
+  const point = (x, toward, colour) => {
+    stroke(context, [[x, 1], [x + toward, 6], [x, 11]], colour, 0.1);
+    Object.assign(context, { fillStyle: colour }).fill();
+  };
+  if (isUnder) point(side, -9, shades[0]);
+  if (isOver) point(side + width, 9, shades.at(-1));
   const marks = colouring === "time" ? timeTicks(low, high, 3) : ticks(low, high, roundStep((high - low) / 6));
   for (const [value, text] of marks) {
     const x = side + (width * (value - low)) / (high - low);
@@ -130,10 +137,8 @@ function drawLegend() {
     const { colouring, version } = state;
     group(state.look.title ?? COLOURINGS[colouring], state.look.key);
     const lacking = sizes.samples.length && state.shown.some((i) => !isKnown(events.magnitude[i]));
-    group("Magnitude", [
-      ...sizes.samples.map((magnitude) => swatch(UNKNOWN, `${magnitude}`, radiusOf(magnitude))),
-      lacking ? swatch(UNKNOWN, "none", radiusOf(NaN)) : null,
-    ]);
+    const sample = (text, magnitude) => swatch(UNKNOWN, text, radiusOf(magnitude) + (onMap.scatter?.swelling ?? 0));
+    group("Magnitude", [...sizes.samples.map((m) => sample(`${m}`, m)), lacking ? sample("none", NaN) : null]);
     group("", [
       state.shown.some((i) => version.isKept[i]) ? swatch("white", "Not moved in this version", 4) : null,
       ...state.others.map((other, n) => entry(other.name, (context) => drawMark(context, n, 0, 0))),

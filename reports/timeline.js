@@ -40,12 +40,7 @@ function drawTimeline() {
 
   const name = ["magnitude", "depth"].find(hasValues);
   const values = name ? columnOf(version, name) : events.time.map((_, i) => i + 1);
-  let [low, high] = [Infinity, -Infinity];
-  for (const value of values) {
-    if (value < low) low = value;
-    if (value > high) high = value;
-  }
-  if (low > high) [low, high] = [0, 1];
+  let [low, high] = extent(values, largestFirst).map((value) => value || 0);
   const pad = 0.1 * (high - low) || 0.5;
   [low, high] = [low - pad, high + pad];
   const [under, over] = name === "depth" ? [high, low] : [low, high];

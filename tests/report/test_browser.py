@@ -10,15 +10,14 @@ import numpy as np
 import pytest
 from pages import chromium, event_table, store_crowd
 from PIL import Image
+from scenes import scene
 from scipy import ndimage
-from studies import execute
+from studies import execute, write_problem
 
 import catalog
 from catalog.records import Mechanism
-from catalog.report import sections
 from catalog.science import geodesy
-from catalog.store import address, connection, families, mechanisms, versions
-from catalog.workflows.report import contents
+from catalog.store import address, connection, families, mechanisms
 from catalog.workflows.report.job import report
 
 CENTRE = (-41.0, 174.0)
@@ -334,7 +333,7 @@ def test_a_base_map_is_asked_for_only_when_chosen(view, study):
 
 
 @pytest.mark.parametrize("centre", [(-17.0, 180.0), (71.0, -8.0)])
-def test_far_places_draw_in_one_piece_and_as_on_paper(view, tmp_path, no_figures, centre):
+def test_far_places_draw_in_one_piece_with_their_strike_and_dip(view, tmp_path, no_figures, centre):
     """A plane that strikes N100E and dips at 60 degrees, with its deep end drawn out sideways."""
     along_km, depth_km = (axis.ravel() for axis in np.meshgrid([-6.0, -2, 2, 6], [2.0, 8, 14]))
     along_km, right_km = along_km + depth_km / 4, depth_km / np.tan(np.radians(60)) - 4
@@ -349,9 +348,12 @@ def test_far_places_draw_in_one_piece_and_as_on_paper(view, tmp_path, no_figures
     assert len(seen.dots()) == 12
     assert np.linalg.norm(seen.dots()[:, None] - expected, axis=2).min(axis=0).max() < 1.5
     assert np.ptp(expected[:, 0]) > 250
-    with connection.reading(address.resolve(tmp_path / "far.db")) as session:
-        origins = contents.layer(session, versions.get(session, None), range(1, 13)).origins
-    assert int(seen.page.input_value("#strike")) == sections.frame(origins).along.azimuth_deg == 100
+    assert seen.page.input_value("#strike") == "100"
+    seen.page.fill("#strike", "20")
+    seen.page.press("#strike", "Enter")
+    assert np.ptp(seen.dots("#section-across")[:, 0]) > np.ptp(seen.dots("#section-along")[:, 0])
+    seen.page.click("#fit-sections")  # now the page finds the strike itself
+    assert seen.page.input_value("#strike") == "100"
     (right, down), *_ = np.diff(seen.dots("#section-across"), axis=0)
     assert np.degrees(np.arctan2(-down, right)) == pytest.approx(60, abs=1)  # it dips south, and south is left
 
@@ -376,11 +378,10 @@ def test_one_event_and_none_draw_properly(view, tmp_path, no_figures):
 
 
 def test_the_whole_page_fits_a_narrow_screen_and_prints(view, tmp_path):
-    made = catalog.demo(tmp_path / "demo")
-    pages = list((tmp_path / "demo").glob("*.html")) or [tmp_path / "page.html"]
-    if not pages[0].exists():
-        report(pages[0], db=made.database)
-    seen = view(pages[0])
+    catalog.ingest(list(write_problem(tmp_path, scene(20, stations=8)[1]).values()), db=tmp_path / "study.db")
+    catalog.relocate(db=tmp_path / "study.db")
+    report(tmp_path / "page.html", db=tmp_path / "study.db")
+    seen = view(tmp_path / "page.html")
     figures = seen.page.eval_on_selector_all(
         "figure", "all => all.map(f => [f.id, f.querySelector('img').naturalWidth])"
     )

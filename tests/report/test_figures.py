@@ -1,5 +1,7 @@
 """The printed figures, judged by what is on their axes, and the geometry under them."""
 
+from pathlib import Path
+
 import numpy as np
 import pytest
 from hypothesis import given
@@ -104,6 +106,12 @@ def test_layer_tops_and_held_depths_are_marked(tmp_path, write):
     assert (axes.get_title("right"), axes.texts[0].get_text()) == ("mean 0.50, SD 0.00", "1 beyond the axis")
 
 
+def test_every_workflow_with_figures_is_gathered():
+    gathered = {module.__name__ for modules in gathering.CHAPTERS.values() for module in modules.values()}
+    folders = (path.parent.name for path in Path(gathering.__file__).parents[1].glob("*/plates.py"))
+    assert gathered | {plates.__name__} == {f"catalog.workflows.{name}.plates" for name in folders}
+
+
 def test_convergence_and_methods_follow_the_run(relocated):
     db, result = relocated
     (plate,) = drawn(db, relocation).values()
@@ -147,7 +155,7 @@ def test_maps_and_sections_are_true_to_scale_across_the_antimeridian(tmp_path, d
         ([("only", 0, 0, "", "")], ["map"]),
         ([("a", 89.99, 10, 5, 1), ("b", 89.98, -170, 5, 1)], ["map", "sections", "depths"]),
         ([("a", 1, 1, 0, 1), ("b", 1, 1, 0, 1)], ["map", "sections", "depths"]),
-        ([("a", -60, -120, 10, 7), ("b", 50, 0, 600, 5), ("c", 0, 120, "", 6)], ["map", "sections", "depths"]),
+        ([("a", -60, -120, 10, 7), ("b", 50, 0, 600, 5), ("c", 0, 120, "", 6)], ["map", "depths"]),
     ],
 )
 def test_odd_catalogues_draw_with_every_event_in_the_frame(tmp_path, table, names):

@@ -5,7 +5,7 @@ from datetime import UTC
 from typing import Any
 
 import numpy as np
-from matplotlib import colormaps, dates
+from matplotlib import dates as _dates
 from matplotlib.axes import Axes
 from matplotlib.cm import ScalarMappable
 from matplotlib.colors import Normalize
@@ -16,6 +16,8 @@ from catalog.report import symbols
 from catalog.report.atlas import Atlas
 from catalog.report.figure import GREY
 from catalog.science import profiles
+
+dates: Any = _dates  # it has no types
 
 _POINTS_PER_PX = 0.6
 _CROWD = 3000
@@ -32,7 +34,7 @@ class Dots:
         known = self._values[np.isfinite(self._values)]
         low, high = (0, 1) if not len(known) else profiles.bulk(known) if by == "depth" else (known[0], known[-1])
         margin = 0.5 * (high - low < 1e-5)
-        shades = colormaps[symbols.DEPTH_COLOURS if by == "depth" else symbols.TIME_COLOURS].with_extremes(bad=GREY)
+        shades = (symbols.DEPTH_COLOURS if by == "depth" else symbols.TIME_COLOURS).with_extremes(bad=GREY)
         self._scale = ScalarMappable(Normalize(low - margin, high + margin), shades)
 
     def draw(self, axes: Axes, x: np.ndarray, y: np.ndarray, is_hollow: np.ndarray, scale: float = 1.0) -> None:
@@ -59,13 +61,14 @@ class Dots:
     def explain(self, figure: Figure, axes: Any, more: Sequence[Any] = (), scale: float = 1.0) -> None:
         """A colour bar beside the axes, and a legend below the figure."""
         if np.isfinite(self._values).any():
-            bar = figure.colorbar(self._scale, ax=axes, shrink=0.8, aspect=25, pad=0.02)
+            first, last = self._scale.get_clim()
+            extend = ("neither", "min", "max", "both")[(self._values < first).any() + 2 * (self._values > last).any()]
+            bar = figure.colorbar(self._scale, ax=axes, shrink=0.8, aspect=25, pad=0.02, extend=extend)
             bar.ax.tick_params(labelsize=8)
             if self._by == "depth":
                 bar.set_label("Depth (km)")
                 bar.ax.invert_yaxis()
             else:
-                first, last = self._scale.get_clim()
                 span_days = last - first
                 spelling = "%Y" if span_days > 1500 else "%Y-%m-%d" if span_days > 4 else "%m-%d %H:%M"
                 if span_days <= 1:
@@ -74,9 +77,10 @@ class Dots:
                 bar.locator = dates.AutoDateLocator(UTC, minticks=3, maxticks=7)
                 bar.formatter = dates.DateFormatter(spelling, UTC)
         samples = np.array(self._sizes.samples)
+        labels = [f"M {magnitude:g}".replace("-", "\N{MINUS SIGN}") for magnitude in samples]
         handles = [
-            Line2D([], [], ls="", marker="o", ms=area**0.5, mfc="white", mec="#222", mew=0.6, label=f"M {magnitude:g}")
-            for magnitude, area in zip(samples, self._area(scale * self._sizes.radius_px(samples)), strict=True)
+            Line2D([], [], ls="", marker="o", ms=area**0.5, mfc="white", mec="#222", mew=0.6, label=label)
+            for label, area in zip(labels, self._area(scale * self._sizes.radius_px(samples)), strict=True)
         ]
         if handles := [*handles, *more]:
             spacing = {"handletextpad": 0.4, "columnspacing": 1.0, "handlelength": 1.4}

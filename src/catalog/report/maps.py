@@ -70,6 +70,8 @@ class _Chart:
             (axes.yaxis, (self.south, self.north), "SN"),
         ):
             ticks = np.array(MaxNLocator(6, steps=[1, 2, 5, 10]).tick_values(low, high))
+            if ticks[1] - ticks[0] > 20:  # such steps would miss the antimeridian
+                ticks = np.arange(-720, 720, 30 if high - low < 200 else 60)
             decimals = max(0, -math.floor(math.log10(ticks[1] - ticks[0]) + 1e-6))
             ticks = ticks[(ticks >= low) & (ticks <= high)]
             axis.set_ticks(ticks, [degrees(tick, decimals, letters) for tick in ticks], fontsize=8)

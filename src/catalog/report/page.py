@@ -4,7 +4,7 @@ import base64
 import io
 import json
 import re
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from importlib.resources import files
 from pathlib import Path
@@ -73,7 +73,7 @@ def html(folder: Path, title: str, atlas: Atlas, chapters: Mapping[str, list[Pla
         story=story,
         runs=runs,
         files=story.files[:_MAX_FILES],
-        references=sorted({reference for note in computed for reference in note.references}),
+        references=_once(reference for note in computed for reference in note.references),
         description=description,
         packed=Markup(packed),
         leaflet_style=Markup((leaflet / "leaflet.css").read_text("utf-8")),
@@ -111,6 +111,20 @@ def _picture(plate: Plate) -> dict[str, Any]:
     return {"base64": Markup(base64.b64encode(content).decode()), "width": image.width, "height": image.height}
 
 
+def _once(references: Iterable[str]) -> list[str]:
+    """In order, and one of those that differ only in punctuation or in how they name the journal.
+
+    >>> _once(["Lahr, J. C. (1999). HYPOELLIPSE: a computer program.", "Lahr, J.C. (1999). Hypoellipse, a computer"])
+    ['Lahr, J. C. (1999). HYPOELLIPSE: a computer program.']
+    """
+    found: dict[tuple[str, ...], str] = {}
+    for reference in sorted(set(references), key=lambda text: (-len(text), text)):
+        words = re.findall(r"\w+", reference.lower())
+        year = next((n for n, word in enumerate(words) if word.isdigit()), 0)
+        found.setdefault((words[0], *words[year : year + 4]), reference)
+    return sorted(found.values())
+
+
 def _listed(values: Mapping[str, Any]) -> str:
     """
     >>> _listed({"data": "both", "master": None, "events": list(range(900))})[:34]
@@ -126,7 +140,10 @@ def _facts(atlas: Atlas) -> dict[str, str]:
         origins = atlas.layers[0].origins
         first, last = (times.to_iso(int(time_us))[:10] for time_us in origins["time_us"][[0, -1]])
         facts["Period (UTC)"] = first if first == last else f"{first} to {last}"
-        for name, values in (("Magnitude", atlas.events["magnitude"]), ("Depth (km)", origins["depth_km"])):
+        magnitude = atlas.events["magnitude"]
+        scales = {name or "" for name in atlas.events["magnitude_type"][np.isfinite(magnitude)]}
+        scale = " (mixed scales)" if len(scales) > 1 else "".join(f" ({name})" for name in scales if name)
+        for name, values in ((f"Magnitude{scale}", magnitude), ("Depth (km)", origins["depth_km"])):
             if np.isfinite(values).any():
                 low, high = (f"{value:z.1f}" for value in (np.nanmin(values), np.nanmax(values)))
                 facts[name] = low if low == high else f"{low} to {high}"

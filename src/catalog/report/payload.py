@@ -4,17 +4,14 @@ from dataclasses import asdict
 from typing import Any
 
 import numpy as np
-from matplotlib import colormaps
-from matplotlib.colors import to_hex
+from matplotlib.colors import Colormap, to_hex
 
-from catalog.report import symbols
+from catalog.report import sections, symbols
 from catalog.report.atlas import Atlas, Layer, Mechanism
 from catalog.report.figure import COLOURS
 from catalog.report.packing import Pack
 from catalog.science import profiles
 from catalog.science.mechanism.double_couple import auxiliary, normal_and_slip
-
-_SHADES = 64
 
 
 def pack(atlas: Atlas) -> tuple[dict[str, Any], str]:
@@ -25,9 +22,12 @@ def pack(atlas: Atlas) -> tuple[dict[str, Any], str]:
     family = np.full(len(events), np.nan)
     for number, members in enumerate(atlas.families.values()):
         family[members] = number
+    frame = sections.frame(atlas.layers[0].origins) if len(events) else None
     description = {
         "count": len(events),
         "middleLongitude": round(middle, 6),
+        "maxSectionKm": sections.MAX_LENGTH_KM,
+        "strike": frame and frame.along.azimuth_deg,
         "events": {
             "name": packed.json(events["name"].tolist()),
             "time": packed.numbers(time_ms, 0),
@@ -102,5 +102,5 @@ def _milliseconds(layer: Layer) -> np.ndarray:
     return np.where(layer.origins["event_id"] > 0, (layer.origins["time_us"] + 500) // 1000, np.nan)
 
 
-def _shades(name: str) -> list[str]:
-    return [to_hex(colour) for colour in colormaps[name](np.linspace(0, 1, _SHADES))]
+def _shades(colours: Colormap) -> list[str]:
+    return [to_hex(colours(number)) for number in range(colours.N)]

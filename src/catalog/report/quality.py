@@ -7,12 +7,14 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
 from catalog.report.atlas import Layer
-from catalog.report.figure import BLUE, GREY, RED, SKY, Plate, drawing
+from catalog.report.figure import BLUE, GREY, RED, SKY, Plate, drawing, plain_log_ticks
 from catalog.report.symbols import GRADE_COLOURS
 from catalog.science import profiles
 
 _COLUMNS = 3
 _ROW_IN = 1.85
+_ROUND = (1, 2, 5, 10)
+_SKEWED = 15  # an axis that would be so many medians long is logarithmic
 
 
 def histograms(layer: Layer, residuals: np.ndarray) -> Plate | None:
@@ -75,7 +77,8 @@ def depths(layer: Layer, tops_km: np.ndarray) -> Plate | None:
             axes.axhline(top_km, color="black", lw=0.7, ls="--", label=None if number else "Layer top")
         axes.set(xlabel=f"Events in {edges[1] - edges[0]:.3g} km", ylabel="Depth below sea level (km)")
         axes.set_ylim(edges[-1] + margin_km, edges[0] - margin_km)
-        axes.xaxis.set_major_locator(MaxNLocator(integer=True))
+        axes.xaxis.set_major_locator(MaxNLocator(6, steps=_ROUND, integer=True))
+        axes.yaxis.set_major_locator(MaxNLocator(8, steps=_ROUND))
         if len(tops_km) or is_held.any():
             figure.legend(loc="outside upper center", ncols=3, fontsize=8)
     caption = f"The median in version {layer.name} is {np.median(depth_km):z.1f} km."
@@ -120,16 +123,22 @@ def _plate(
             cells[-1].set(xlabel="Quality grade", ylabel="Events", ymargin=0.15)
         for letter, axes in zip("abcdefghi", cells, strict=False):
             axes.set_title(f"({letter})", loc="left", fontsize=9, fontweight="bold")
-            axes.yaxis.set_major_locator(MaxNLocator(4, integer=True))
+            axes.yaxis.set_major_locator(MaxNLocator(4, steps=_ROUND, integer=True))
             axes.tick_params(labelsize=8)
     return Plate(name, title, caption, figure, runs_of(layer))
 
 
 def _histogram(axes: Axes, label: str, values: np.ndarray, counted: str, colour: str) -> None:
     low, high = profiles.bulk(values)
-    low, high = (-max(-low, high), max(-low, high)) if counted == "Picks" else (min(low, 0.0), high)
-    is_whole = bool((values == np.round(values)).all())
-    edges = _edges(low, high, int(np.clip(2 * math.sqrt(len(values)), 10, 40)), is_whole=is_whole)
+    bins, is_whole = int(np.clip(2 * math.sqrt(len(values)), 10, 40)), bool((values == np.round(values)).all())
+    if low > 0 and high > _SKEWED * np.median(values):
+        edges = 10 ** _edges(math.log10(low), math.log10(high), bins)
+        axes.set_xscale("log")
+        plain_log_ticks(axes.xaxis)
+    else:
+        low, high = (-max(-low, high), max(-low, high)) if counted == "Picks" else (min(low, 0.0), high)
+        edges = _edges(low, high, bins, is_whole=is_whole)
+        axes.xaxis.set_major_locator(MaxNLocator(4, steps=_ROUND, integer=is_whole))
     # Rounded values fall on the edges, where the last bit of a float must not decide.
     nudged = values + 1e-6 * (edges[1] - edges[0])
     counts, _ = np.histogram(nudged, edges)
@@ -137,7 +146,6 @@ def _histogram(axes: Axes, label: str, values: np.ndarray, counted: str, colour:
     beyond, values = len(values) - int(counts.sum()), values[(nudged >= edges[0]) & (nudged <= edges[-1])]
     axes.stairs(counts, edges, fill=True, color=colour)
     axes.set(xlabel=label, ylabel=counted, xlim=(edges[0], edges[-1]))
-    axes.xaxis.set_major_locator(MaxNLocator(4, steps=[1, 2, 5, 10], integer=is_whole))
     spread = float(values.std(ddof=1)) if len(values) > 1 else 0.0
     decimals = int(np.clip(1 - math.floor(math.log10(spread)), 0, 4)) if spread > 1e-9 else 2
     axes.set_title(
@@ -153,6 +161,6 @@ def _histogram(axes: Axes, label: str, values: np.ndarray, counted: str, colour:
 def _edges(low: float, high: float, bins: int, *, is_whole: bool = False) -> np.ndarray:
     """Round edges, the last of them above `high`."""
     rough = ((high - low) or abs(high) or 1.0) / bins
-    step = next(s for s in np.array([1, 2, 5, 10]) * 10.0 ** math.floor(math.log10(rough)) if s >= rough)
+    step = next(s for s in np.array(_ROUND) * 10.0 ** math.floor(math.log10(rough)) if s >= rough)
     step = max(step, 1) if is_whole else step
     return step * np.arange(math.floor(low / step), math.floor(high / step + 1e-6) + 2)

@@ -14,6 +14,8 @@ from catalog.report.quality import kept_note, runs_of
 from catalog.science import geodesy, profiles
 from catalog.science.profiles import Profile
 
+MAX_LENGTH_KM = 2000  # events that spread farther have no strike, and the Earth is not flat under them
+
 _POINTS = ("N", "NNE", "NE", "ENE", "E", "ESE", "SE", "SSE", "S", "SSW", "SW", "WSW", "W", "WNW", "NW", "NNW")
 _DEPTH = "Depth below sea level (km)"
 
@@ -31,7 +33,7 @@ class Frame:
 
 
 def frame(origins: np.ndarray, strike_deg: float | None = None) -> Frame | None:
-    """A box around the bulk of the events, with no side too thin to draw. None unless two have a depth."""
+    """A box around the bulk of the events, with no side too thin to draw. None if they give no section."""
     origins = origins[np.isfinite(origins["depth_km"])]
     if len(origins) < 2:
         return None
@@ -40,6 +42,8 @@ def frame(origins: np.ndarray, strike_deg: float | None = None) -> Frame | None:
     along, across = profiles.crossing(origins["latitude"], origins["longitude"], strike_deg)
     top_km, bottom_km = profiles.bulk(origins["depth_km"])
     sides_km = np.array([along.length_km, across.length_km, bottom_km - top_km])
+    if sides_km.max() > MAX_LENGTH_KM:
+        return None
     longest_km = sides_km.max() if sides_km.max() > 0.001 else 1.0
     along_km, across_km, height_km = np.maximum(sides_km + 0.1 * longest_km, np.array([0.35, 0.35, 0.2]) * longest_km)
     # What is added to the height goes below, and not into the air.
@@ -105,11 +109,15 @@ def before_and_after(atlas: Atlas) -> Plate | None:
     heights_km = [2 * half_km[1], box.height_km]
     with drawing(inch_per_km * sum(heights_km) + 1.35, max(4 * half_km[0] * inch_per_km + 2.3, 5)) as figure:
         cells: Any = figure.subplots(2, 2, sharex=True, sharey="row", height_ratios=heights_km)
-        dots = Dots(atlas, "time")
+        dots, is_outside = Dots(atlas, "time"), np.zeros_like(is_moved)
         for (plan, side), layer in zip(cells.T, (before, after), strict=True):
             along_km, right_km = np.full((2, len(is_moved)), np.nan)
             moved = layer.origins[is_moved]
             along_km[is_moved], right_km[is_moved] = box.along.project_km(moved["latitude"], moved["longitude"])
+            is_outside |= (np.abs(along_km) > half_km[0]) | (np.abs(right_km) > half_km[1])
+            is_outside |= is_moved & (
+                np.abs(layer.origins["depth_km"] - box.top_km - box.height_km / 2) > box.height_km / 2
+            )
             dots.draw(plan, along_km, -right_km, np.zeros_like(is_moved), 0.7)
             dots.draw(side, along_km, layer.origins["depth_km"], np.zeros_like(is_moved), 0.7)
             _finish(plan, (-half_km[0], half_km[0]), (-half_km[1], half_km[1]), inch_per_km)
@@ -122,9 +130,11 @@ def before_and_after(atlas: Atlas) -> Plate | None:
     horizontal_km, _ = geodesy.distance_azimuth(old["latitude"], old["longitude"], new["latitude"], new["longitude"])
     caption = (
         f"The same {len(new):,} events in version {before.name} (left) and {after.name} (right), from above (top) and "
-        f"in a section along strike (bottom), at true scale. The median shift is {np.median(horizontal_km):.2f} km "
-        f"horizontally and {np.nanmedian(np.abs(new['depth_km'] - old['depth_km'])):.2f} km in depth."
+        f"in a section along strike (bottom), at true scale. The median shift is {_length(np.median(horizontal_km))} "
+        f"horizontally and {_length(np.nanmedian(np.abs(new['depth_km'] - old['depth_km'])))} in depth."
     )
+    if is_outside.any():
+        caption += f" Events outside a frame: {is_outside.sum():,}."
     return Plate("before-and-after", "Before and after", caption, figure, (*runs_of(before), *runs_of(after)))
 
 
@@ -134,6 +144,10 @@ def compass(azimuth_deg: float) -> str:
     ('SE', 'N')
     """
     return _POINTS[round(azimuth_deg / 22.5) % 16]
+
+
+def _length(km: float) -> str:
+    return f"{1000 * km:.0f} m" if km < 1 else f"{km:.1f} km"
 
 
 def _finish(axes: Axes, x_km: tuple[float, float], y_km: tuple[float, float], inch_per_km: float) -> None:

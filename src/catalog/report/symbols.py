@@ -5,11 +5,14 @@ from dataclasses import dataclass
 from typing import Final
 
 import numpy as np
+from matplotlib import colormaps
+from matplotlib.colors import ListedColormap
 
 from catalog.report.figure import BLUE, ORANGE, RED, SKY
 
-DEPTH_COLOURS: Final = "viridis_r"
-TIME_COLOURS: Final = "plasma"
+# Less their palest yellows, which hardly show on white.
+DEPTH_COLOURS: Final = ListedColormap(colormaps["viridis"](np.linspace(0.92, 0, 64)))
+TIME_COLOURS: Final = ListedColormap(colormaps["plasma"](np.linspace(0, 0.9, 64)))
 GRADE_COLOURS: Final = {"A": BLUE, "B": SKY, "C": ORANGE, "D": RED}
 FAULT_COLOUR: Final = "#8C2D04"
 
@@ -43,6 +46,6 @@ def sizes(magnitude: np.ndarray) -> Sizes:
         return Sizes(0.0, 1.3 * smallest_px, 1.0, [])
     low, high = float(np.quantile(known, 0.02, method="lower")), float(known.max())
     growth = min(_MAX_GROWTH, (_LARGEST_PX / smallest_px) ** (1 / max(high - low, 1)))
-    step = 0.5 if high - low < 2 else math.ceil((high - low) / 5)
+    step = 0.5 if high - low < 2 else math.ceil((high - low) / 6)
     samples = [float(step * n) for n in range(math.ceil(low / step), math.floor(high / step) + 1)]
     return Sizes(low, smallest_px, growth, samples or [round(high, 1)])

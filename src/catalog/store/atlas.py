@@ -14,7 +14,10 @@ _ORIGIN_NUMBERS = (
     *("sigma_horizontal_km", *_ERRORS, *(f"relative_{name}" for name in _ERRORS)),
 )
 # The tables whose rows later runs build on.
-_DATA_TABLES = ("file", "event", "station", "model", "pair", "review", "weighting_scheme", "_live_version")
+_DATA_TABLES = (
+    *("file", "waveform_file", "event", "station", "model", "pair"),
+    *("review", "weighting_scheme", "calibration", "_live_version"),
+)
 
 
 def origins(session: Session, version_id: int, event_ids: Sequence[int]) -> np.ndarray:
@@ -97,7 +100,7 @@ def data_runs(session: Session) -> list[int]:
 
 def _aligned(found: np.ndarray, event_ids: Sequence[int]) -> np.ndarray:
     wanted = np.array(event_ids, np.int64)
-    blank = tuple({"O": None, "f": np.nan, "i": 0}[found.dtype[n].kind] for n in range(len(found.dtype)))
+    blank = tuple({"O": None, "f": np.nan, "i": 0}[found.dtype[n].kind] for n in found.dtype.names or ())
     place = np.full(max(wanted.max(initial=0), found["event_id"].max(initial=0)) + 1, len(found))
     place[found["event_id"]] = np.arange(len(found))
     return np.append(found, np.array([blank], found.dtype))[place[wanted]]

@@ -55,7 +55,7 @@ def layer(session: Session, version: versions.Version, event_ids: Sequence[int])
         is_kept = (origins["event_id"] > 0) & ~np.isin(origins["status"], _SOLVED)
     paths = atlas.file_paths(session, np.unique(origins["file_id"]).tolist())
     names = {file_id: file_name(path) for file_id, path in paths.items()}
-    return Layer(version.name, made(session, version), parent and parent.name, origins, is_kept, names)
+    return Layer(version.name, made(session, version), parent.name if parent else None, origins, is_kept, names)
 
 
 def parent_of(session: Session, version: versions.Version) -> versions.Version | None:

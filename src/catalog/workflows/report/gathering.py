@@ -1,58 +1,59 @@
 """The figures of every analysis, in the order of the work, and what each run did in words."""
 
 from collections.abc import Sequence
-from importlib import import_module
-from importlib.util import find_spec
-from types import ModuleType
 
 from catalog.report.atlas import Trace
 from catalog.report.figure import Plate
 from catalog.store import runs, versions
 from catalog.store.session import Session
-from catalog.workflows.report import plates
+from catalog.workflows.correlate import plates as correlate
+from catalog.workflows.detect import plates as detect
+from catalog.workflows.families import plates as families
+from catalog.workflows.geometry import plates as geometry
+from catalog.workflows.gr import plates as gr
+from catalog.workflows.invert import plates as invert
+from catalog.workflows.locate import plates as locate
+from catalog.workflows.magnitude import plates as magnitude
+from catalog.workflows.master_event import plates as master_event
+from catalog.workflows.mechanism import plates as mechanism
+from catalog.workflows.relocate import plates as relocate
+from catalog.workflows.report import plates as hypocentres
+from catalog.workflows.review import plates as review
+from catalog.workflows.stats import plates as stats
+from catalog.workflows.wadati import plates as wadati
+from catalog.workflows.weights import plates as weights
 
-# Each of these workflows has a module `plates`, with the functions `plates` and `methods`.
+# Each module has the functions `plates` and `methods`, and is keyed by the first word of its runs' command.
 CHAPTERS = {
-    "Picks": ("detect", "review", "weights", "wadati"),
-    "Location": ("invert", "locate", "relocate", "master_event"),
-    "Waveform similarity": ("correlate", "families"),
-    "Fault geometry": ("geometry", "mechanism"),
-    "Magnitudes": ("magnitude", "gr"),
-    "Rates": ("stats",),
+    "Picks": {"detect": detect, "review": review, "weights": weights, "wadati": wadati},
+    "Location": {"invert": invert, "locate": locate, "relocate": relocate, "master-event": master_event},
+    "Waveform similarity": {"correlate": correlate, "families": families},
+    "Fault geometry": {"geometry": geometry, "mechanism": mechanism},
+    "Magnitudes": {"magnitude": magnitude, "gr": gr},
+    "Seismicity": {"stats": stats},
 }
 
 
 def all_plates(
     session: Session, version: versions.Version, event_ids: list[int], faults: Sequence[Trace] = ()
 ) -> list[Plate]:
-    """Every figure that the database has for these events, maps first. Names are unique."""
+    """Every figure that the database has for these events, maps first."""
     chapters = analyses(session, version, event_ids).values()
-    return plates.plates(session, version, event_ids, faults) + [plate for chapter in chapters for plate in chapter]
+    return [*hypocentres.plates(session, version, event_ids, faults), *(p for plates in chapters for p in plates)]
 
 
 def analyses(session: Session, version: versions.Version, event_ids: list[int]) -> dict[str, list[Plate]]:
     """The figures of the analyses under their headings, less the headings that have none."""
+    if not event_ids:
+        return {}
     chapters = {
-        heading: [
-            plate
-            for name in names
-            if hasattr(m := _module(name), "plates")
-            for plate in m.plates(session, version, event_ids)
-        ]
-        for heading, names in CHAPTERS.items()
-        if event_ids
+        heading: [plate for module in modules.values() for plate in module.plates(session, version, event_ids)]
+        for heading, modules in CHAPTERS.items()
     }
-    return {heading: found for heading, found in chapters.items() if found}
+    return {heading: plates for heading, plates in chapters.items() if plates}
 
 
 def methods(run: runs.Run) -> tuple[str, list[str]]:
     """A few sentences on what a run did, and their references. Both are empty for a run that only moved data."""
-    name = "master_event" if run.settings.get("method") == "master-event" else run.command.split()[0]
-    module = _module(name) if any(name in names for names in CHAPTERS.values()) else None
-    return module.methods(run) if hasattr(module, "methods") else ("", [])
-
-
-def _module(name: str) -> ModuleType | None:
-    if find_spec(f"catalog.workflows.{name}") and find_spec(f"catalog.workflows.{name}.plates"):
-        return import_module(f"catalog.workflows.{name}.plates")
-    return None
+    key = "master-event" if run.settings.get("method") == "master-event" else run.command.split()[0]
+    return next((modules[key].methods(run) for modules in CHAPTERS.values() if key in modules), ("", []))

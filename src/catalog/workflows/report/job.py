@@ -24,7 +24,7 @@ from catalog.workflows.messages import counted, log, some, warn
 from catalog.workflows.report import anonymity, contents, gathering, plates
 
 DEFAULT_TITLE = "Earthquake catalogue"
-MAX_ORIGINS = 400_000  # beyond these, versions are left out unless they are asked for
+MAX_ORIGINS = 300_000  # beyond these, versions are left out unless they are asked for
 _FAR_FAULTS_KM = 1000
 
 File = str | os.PathLike[str]
@@ -73,7 +73,7 @@ def report(
     traces = [trace for fault_path in fault_paths for trace in _read_faults(fault_path, warnings)]
     with connection.reading(where) as session:
         chosen = versions.get(session, version) if version is not None or versions.live(session) else None
-        event_ids, removed = select(session, chosen and chosen.id, selection)
+        event_ids, removed = select(session, chosen.id if chosen else None, selection)
         others = _others(session, chosen, compare, len(event_ids), warnings)
         shown = contents.read(session, chosen, event_ids, others, traces)
         removed["events with no epicentre"] = len(event_ids) - len(shown.events)
@@ -91,7 +91,7 @@ def report(
     return ReportResult(
         file=str(path),
         size_bytes=len(content),
-        version=chosen and chosen.name,
+        version=chosen.name if chosen else None,
         compared=[other.name for other in others],
         events=len(shown.events),
         stations=len(shown.stations),
