@@ -57,9 +57,7 @@ def main(count: int) -> None:
             ours = dict(db.execute("SELECT event || '.' || station || '.' || channel, amplitude FROM amplitudes"))
     apart = max(abs(ours[key] / peak - 1) for key, peak in theirs.items())
     print(f"{len(theirs):,} simulated traces; the peaks differ by at most {apart:.2%}")
-    print(
-        f"catalog {ours_s:.1f} s (after an ingest of {ingest_s:.1f} s), ObsPy {theirs_s:.1f} s: {theirs_s / ours_s:.1f}x"
-    )
+    print(f"catalog {ours_s:.1f} s (ingest {ingest_s:.1f} s), ObsPy {theirs_s:.1f} s: {theirs_s / ours_s:.1f}x")
 
 
 if __name__ == "__main__":

@@ -89,6 +89,21 @@ def test_a_coda_is_measured_from_p_once_for_each_trace(file, write, tmp_path):
     assert catalog.rerun(result.run, db=file).same
 
 
+def test_a_calibration_measures_new_codas_as_its_own_were_measured(file, write, tmp_path):
+    decay = np.where(TIME_S > 4, np.exp(-(TIME_S - 4) / 8), 0)
+    paths = [
+        record(tmp_path / f"{n}.mseed", "S0", {"Z": noise(n, 20) + noise(9, 200 * 2**n) * decay}, 3600 * n - 20)
+        for n in range(6)
+    ]
+    places = [(f"e{n}", scenes.iso(3600 * n), *scenes.CENTRE, 0, n / 3) for n in range(6)]
+    bulletin = write("e.csv", scenes.csv("event,time,latitude,longitude,depth_km,ML", places))
+    catalog.ingest([*paths, bulletin, write("s.csv", scenes.stations([24]))], db=file)
+    magnitude_md(db=file, settings=MdSettings(coda_ratio=3, band_hz=(2, 20)))
+    found = magnitude_calibrate(db=file, settings=CalibrateSettings(method="md"))
+    applied = magnitude_md(db=file, settings=MdSettings(calibration="md", measure=True))
+    assert [one.magnitude for one in applied.magnitudes] == pytest.approx([one.magnitude for one in found.magnitudes])
+
+
 def test_yellowstone_gives_the_published_terms_and_curve(file, shared_data):
     folder = shared_data / "yellowstone_ml"
     catalog.ingest(folder / "yellowstone.amps.clean.geobalanced.csv", db=file)

@@ -147,9 +147,8 @@ def _require_sound(counts: np.ndarray) -> None:
 
 
 def _is_clipped(counts: np.ndarray) -> bool:
-    """Whether three samples in a row sit at one extreme, where rounding to whole counts does not explain that."""
-    step = np.abs(np.diff(counts))
-    if np.ptp(counts) < 1000 * step[step > 0].min():
-        return False
+    """Whether three samples in a row, or five in all, sit at one extreme, and rounding does not explain that."""
     at_ends = (counts == counts.max(), counts == counts.min())
-    return any(bool((at[:-2] & at[1:-1] & at[2:]).any()) or at.sum() >= 5 for at in at_ends)
+    if not any(at.sum() >= 5 or (at[:-2] & at[1:-1] & at[2:]).any() for at in at_ends):
+        return False
+    return bool(np.ptp(counts) >= 1000 * np.diff(np.unique(counts)).min())

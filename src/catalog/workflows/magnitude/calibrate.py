@@ -30,6 +30,7 @@ from catalog.workflows.messages import some, warn
 from catalog.workflows.sites import label
 
 _LOOSE = 0.15  # a standard error, in magnitude, that the user should hear of
+_OTHER_SLOPE = 1.1
 
 
 @dataclass(frozen=True)
@@ -130,7 +131,9 @@ def magnitude_calibrate(
         run_id = recording.start(session, call, recorded | {"readings": fitted.seen.recipe.recorded()}, inputs)
         runs.add_inputs(session, run_id, "file", [runs.add_file(session, run_id, file) for file in recipe.files])
         result = replace(fitted.result, run=run_id, calibration=name, warnings=warnings)
-        law = fitted.seen.recipe.calibrated(replace(fitted.found.law, name=name))
+        used = rows[fitted.seen.rows]
+        measuring = runs.get(session, int(used["run_id"].max())) if used["is_measured"].all() else None
+        law = fitted.seen.recipe.calibrated(replace(fitted.found.law, name=name), measuring)
         terms = [((t.network or "", t.station), t.correction, t.error, t.n) for t in result.stations]
         calibrations.add(session, run_id, name, result.magnitude_type, law, terms)
         summary = asdict(replace(result, magnitudes=[]))
@@ -269,6 +272,11 @@ def _doubts(
         yield (
             f"Magnitudes change by {result.mean_shift:+.2f} on average. The data give the curve's shape alone: its "
             f"level is the starting law's at {result.anchor_km:.0f} km, which --anchor-km moves."
+        )
+    if found.lines and result.variance_ratio == 1 and found.lines[0].slope > _OTHER_SLOPE * found.lines[1].slope:
+        yield (
+            "The two lines differ, so the law depends on how the scatter is shared. The orthogonal one takes the "
+            "errors of the magnitudes and of log10 duration to be equal. If they are not, give --variance-ratio."
         )
     if result.curve and result.curve[-1].correction <= result.curve[0].correction:
         yield "By this curve amplitudes do not fall with distance. Do not apply it: calibrate the stations alone."

@@ -74,6 +74,10 @@ def observe(rows: np.ndarray, survey: Survey, recipe: Recipe, *, relative: bool 
     if isinstance(settings, MlSettings):
         settings, key = _one_sensor(rows["stream_id"], survey, key, size, settings, sieve)
     used = np.flatnonzero(sieve.kept)
+    if len(set(rows["is_measured"][used].tolist())) > 1:
+        sieve.notes.append(
+            f"Some events have measured {sieve.noun}s and others ingested ones, which may differ in kind."
+        )
     used = used[np.lexsort((size[used], key[used]))]
     _, first, of_row = np.unique(key[used], return_index=True, return_inverse=True)
     # The paper averages the amplitudes of two horizontals. Durations are averaged as magnitudes are.

@@ -1,7 +1,7 @@
 """Settings made definite: the law and the station corrections that they name, and every default."""
 
 import os
-from dataclasses import asdict, dataclass, fields, replace
+from dataclasses import asdict, dataclass, field, fields, replace
 from pathlib import Path
 from typing import Any, Self
 
@@ -14,7 +14,7 @@ from catalog.science.magnitude import settings as defaults
 from catalog.science.magnitude.laws import LAWS, Law
 from catalog.science.magnitude.settings import MdSettings, MlSettings
 from catalog.store import calibrations, runs, stations, streams
-from catalog.store.runs import File
+from catalog.store.runs import File, Run
 from catalog.store.session import Session
 from catalog.store.stations import Codes
 from catalog.workflows import invocation
@@ -31,6 +31,7 @@ class Recipe:
     corrections: dict[Codes, float]
     calibration_id: int | None = None
     files: tuple[File, ...] = ()
+    measured_with: dict[str, Any] = field(default_factory=dict)  # the settings behind a calibration's readings
 
     def recorded(self) -> dict[str, Any]:
         """All that a repeat needs, so that it does without the user's tables."""
@@ -45,17 +46,19 @@ class Recipe:
     @classmethod
     def of_record(cls, record: dict[str, Any]) -> Self:
         kind = MlSettings if record["magnitude_type"] == "ML" else MdSettings
-        settings = kind(**{field.name: record[field.name] for field in fields(kind) if field.name in record})
+        settings = kind(**{own.name: record[own.name] for own in fields(kind) if own.name in record})
         corrections = {(network, station): value for network, station, value in record["station_corrections"]}
         return cls(settings, Law(**record["resolved_law"]), corrections)
 
-    def calibrated(self, law: Law) -> dict[str, Any]:
-        """A law as a calibration stores it: with the way in which its readings were taken."""
+    def calibrated(self, law: Law, measuring: Run | None) -> dict[str, Any]:
+        """A law as a calibration stores it: with the way in which its readings were taken and measured."""
         kept = {name: value for name, value in vars(self.settings).items() if name in _KEPT_WITH_A_CALIBRATION}
-        return {**asdict(law), "readings": kept}
+        measured_with = {name: measuring.settings[name] for name in self.settings.of_measuring} if measuring else {}
+        return {**asdict(law), "readings": kept, "measured_with": measured_with}
 
     def measuring(self, is_measured: bool) -> Self:
-        settings = replace(self.settings, measure=is_measured)
+        inherited = {name: v for name, v in self.measured_with.items() if getattr(self.settings, name) is None}
+        settings = replace(self.settings, measure=is_measured, **(inherited if is_measured else {}))
         if is_measured and isinstance(settings, MlSettings):
             damping = settings.damping or defaults.DAMPINGS[settings.gain or defaults.GAIN]
             settings = replace(settings, damping=damping, window_s=settings.window_s or defaults.WINDOW_S)
@@ -80,7 +83,7 @@ class Recipe:
 def resolve(session: Session, settings: AnySettings, warnings: list[str]) -> Recipe:
     files: list[File] = []
     corrections: dict[Codes, float] = {}
-    calibration_id = None
+    calibration_id, measured_with = None, {}
     if settings.calibration is not None:
         stored = calibrations.get(session, settings.calibration)
         if stored.magnitude_type != settings.magnitude_type:
@@ -88,7 +91,7 @@ def resolve(session: Session, settings: AnySettings, warnings: list[str]) -> Rec
                 f"Calibration {settings.calibration!r} is of {stored.magnitude_type}. "
                 f"Apply it with `catalog magnitude {stored.magnitude_type.lower()}`."
             )
-        kept = stored.law.pop("readings")
+        kept, measured_with = stored.law.pop("readings"), stored.law.pop("measured_with")
         settings = replace(settings, **{name: value for name, value in kept.items() if getattr(settings, name) is None})
         law, corrections, calibration_id = Law(**stored.law), stored.corrections, stored.id
     elif isinstance(settings, MlSettings):
@@ -110,7 +113,9 @@ def resolve(session: Session, settings: AnySettings, warnings: list[str]) -> Rec
     if isinstance(settings, MlSettings):
         horizontals = settings.horizontals or ("separate" if law.name == "iaspei" else "mean")
         settings = replace(settings, gain=settings.gain or defaults.GAIN, horizontals=horizontals)
-    return Recipe(replace(settings, distance=law.distance), law, corrections, calibration_id, tuple(files))
+    return Recipe(
+        replace(settings, distance=law.distance), law, corrections, calibration_id, tuple(files), measured_with
+    )
 
 
 def _local_law(settings: MlSettings, files: list[File], warnings: list[str]) -> Law:
