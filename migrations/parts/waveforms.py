@@ -39,3 +39,30 @@ def upgrade(h):
         h["link"]("run"),
         sqlite_with_rowid=False,
     )
+    h["table"](
+        "similarity",
+        h["link"]("run", primary=True),
+        h["link"]("event", "event1_id", primary=True),
+        h["link"]("event", "event2_id", primary=True),
+        *h["required"](sa.Double, "similarity"),
+        *h["required"](sa.Integer, "station_count"),
+        checks={"range": "similarity BETWEEN -1 AND 1"},
+        sqlite_with_rowid=False,
+    )
+    h["table"](
+        "multiplet_member",
+        h["link"]("family", primary=True),
+        h["link"]("event", primary=True),
+        *h["required"](sa.Integer, "good_count"),
+        *h["required"](sa.Double, "similarity"),
+        *h["optional"](sa.Double, "signal_to_noise"),
+    )
+    h["table"](
+        "amplitude_ratio",
+        h["link"]("run", primary=True),
+        h["link"]("event", primary=True),
+        h["link"]("stream", primary=True),
+        *h["required"](sa.Double, "p_counts"),
+        *h["optional"](sa.Double, "s_counts ratio signal_to_noise"),
+        sqlite_with_rowid=False,
+    )

@@ -15,7 +15,7 @@ from catalog.science.correlation.settings import MIN_SAMPLES, CorrelationSetting
 from catalog.science.relocation.problem import Columns, Floats, Ints, Tally
 from catalog.science.traveltime.model import VelocityModel
 from catalog.science.traveltime.tracer import Tracer
-from catalog.store import models, streams, versions
+from catalog.store import events, models, streams, versions
 from catalog.store.session import Session
 from catalog.times import MICROSECONDS
 from catalog.workflows import arrivals
@@ -61,19 +61,10 @@ class Plan:
 
     def __init__(self, session: Session, request: Request, warnings: list[str], removed: Mapping[str, int]) -> None:
         self.request, self.settings = request, request.settings
-        found = arrivals.read(session, request.version_id, request.event_ids, request.as_of, keep_unplaced=True)
-        self.origins, self.file_ids, self.removed = found.origins, found.loaded.file_ids, Tally(removed)
-        self.removed.update({why: n for why, n in found.loaded.removed.items() if "station" not in why})
-        self.index = WaveformIndex.stored(session, request.as_of)
-        if not self.index.streams:
-            raise NotFoundError("No waveforms are indexed. Run `catalog ingest` on the folder that holds them.")
-        wanted = self.origins[np.isin(self.origins["name"], request.only)] if request.only else self.origins
-        self.index = _sound(self.index, wanted["time_us"], self.removed, warnings)
-        layers = request.model_id and models.get(session, request.model_id).layers
-        tracer = Tracer(VelocityModel.from_layers(layers)) if layers else None
-        codes, sites = streams.by_id(session), Sites.stored(session, request.as_of)
-        layout = lay_out(found, codes, self.index, sites, tracer, self.settings)
-        self.removed.update(layout.removed)
+        self.removed = Tally(removed)
+        wanted = [events.id_of(session, name) for name in request.only] if request.only else request.event_ids
+        found, self.index, layout = read_layout(session, request, self.removed, warnings, np.array(wanted))
+        self.origins, self.file_ids, codes = found.origins, found.loaded.file_ids, streams.by_id(session)
         self.history = History.read(session, self.origins["event_id"].tolist(), self.settings, request.as_of)
         windows, self.window_run, self.gone = self.history.compare(
             layout, self.origins["event_id"], codes, self.settings
@@ -146,31 +137,50 @@ class Plan:
         if self.request.only:
             one, two = (np.flatnonzero(origins["name"] == name) for name in self.request.only)
             return one, two
-        events = np.flatnonzero(self.removed.keep("events with no waveform", (self.table >= 0).any(axis=1)))
+        paired = np.flatnonzero(self.removed.keep("events with no waveform", (self.table >= 0).any(axis=1)))
         place = [origins[axis] for axis in ("latitude", "longitude", "depth_km")]
         is_located, points_km = np.isfinite(sum(place)), np.full((len(origins), 3), np.nan)
         points_km[is_located] = geodesy.cartesian_km(*(axis[is_located] for axis in place))
         if not settings.all_pairs:
-            events = events[self.removed.keep("events with no location, which need --all-pairs", is_located[events])]
-        if len(events) < 2:
+            paired = paired[self.removed.keep("events with no location, which need --all-pairs", is_located[paired])]
+        if len(paired) < 2:
             raise NotFoundError(
-                f"Correlating needs two events with waveforms, and has {len(events)}.{listed(self.removed)} "
+                f"Correlating needs two events with waveforms, and has {len(paired)}.{listed(self.removed)} "
                 "If traces bear other station codes than picks, ingest with --station-alias."
             )
         if not settings.all_pairs:
-            one, two = pairing.nearest(points_km[events], settings.neighbours, settings.max_separation_km)
-        elif len(events) <= MAX_ALL_PAIRS_EVENTS:
-            one, two = np.triu_indices(len(events), 1)
+            one, two = pairing.nearest(points_km[paired], settings.neighbours, settings.max_separation_km)
+        elif len(paired) <= MAX_ALL_PAIRS_EVENTS:
+            one, two = np.triu_indices(len(paired), 1)
         else:
             raise SettingsError(
-                f"--all-pairs takes at most {MAX_ALL_PAIRS_EVENTS:,} events, and has {len(events):,}. "
+                f"--all-pairs takes at most {MAX_ALL_PAIRS_EVENTS:,} events, and has {len(paired):,}. "
                 "Select fewer, or raise --neighbours."
             )
-        is_paired = np.bincount(np.concatenate([one, two]), minlength=len(events)) > 0
+        is_paired = np.bincount(np.concatenate([one, two]), minlength=len(paired)) > 0
         self.removed.keep(f"events with no other within {settings.max_separation_km:g} km", is_paired)
-        rank = pairing.ranks(points_km[events])
+        rank = pairing.ranks(points_km[paired])
         order = pairing.tiled(rank[one], rank[two])
-        return events[one[order]], events[two[order]]
+        return paired[one[order]], paired[two[order]]
+
+
+def read_layout(
+    session: Session, request: Request, removed: Tally, warnings: list[str], wanted_ids: Ints
+) -> tuple[arrivals.Arrivals, WaveformIndex, Layout]:
+    """The windows of the request's events. The files of the wanted ones are checked."""
+    found = arrivals.read(session, request.version_id, request.event_ids, request.as_of, keep_unplaced=True)
+    removed.update({why: n for why, n in found.loaded.removed.items() if "station" not in why})
+    index = WaveformIndex.stored(session, request.as_of)
+    if not index.streams:
+        raise NotFoundError("No waveforms are indexed. Run `catalog ingest` on the folder that holds them.")
+    index = _sound(index, found.origins["time_us"][np.isin(found.origins["event_id"], wanted_ids)], removed, warnings)
+    layers = request.model_id and models.get(session, request.model_id).layers
+    tracer = Tracer(VelocityModel.from_layers(layers)) if layers else None
+    layout = lay_out(
+        found, streams.by_id(session), index, Sites.stored(session, request.as_of), tracer, request.settings
+    )
+    removed.update(layout.removed)
+    return found, index, layout
 
 
 def predicting_model(

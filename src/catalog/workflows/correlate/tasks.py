@@ -26,6 +26,7 @@ class CutTask:
     shape: Ints
     time_us: Ints
     transverse_deg: Floats
+    in_counts: bool = False  # else each window is scaled, for the kernel
 
 
 @dataclass(frozen=True, eq=False)
@@ -85,7 +86,7 @@ def _cut(task: CutTask, number: int, read: list[list[Segment | int]]) -> Cut:
     for n in np.unique(source).tolist():
         mine = source == n
         rows[mine], faults[mine] = _oriented(task.sources[n], rows[mine], faults[mine], transverse_deg[mine])
-    return Cut(scaled(rows), (faults == 0) @ (1 << np.arange(count)), faults.max(axis=1))
+    return Cut(rows if task.in_counts else scaled(rows), (faults == 0) @ (1 << np.arange(count)), faults.max(axis=1))
 
 
 def _oriented(source: Source, rows: Floats, faults: Ints, transverse_deg: Floats) -> tuple[Floats, Ints]:

@@ -9,12 +9,16 @@ from typing import Any
 
 import numpy as np
 
+from catalog.science.correlation.settings import Shape
 from catalog.science.relocation.problem import Bools, Ints
 from catalog.times import MICROSECONDS
 from catalog.workflows.correlate import plan as planning
 from catalog.workflows.correlate.plan import Jobs, Plan
+from catalog.workflows.correlate.sources import Source
 from catalog.workflows.correlate.tasks import Cut, CutTask, Group, MeasureTask, cut_windows
+from catalog.workflows.correlate.windows import Windows
 from catalog.workflows.messages import counted, log
+from catalog.workflows.waveforms.index import WaveformIndex
 
 # Like `map`: it applies a function of `tasks` to tasks, and gives the results in their order.
 Mapper = Callable[[Callable[[Any], Any], Iterable[Any]], Iterator[Any]]
@@ -71,7 +75,9 @@ def filtered(plan: Plan, work: Work, mapper: Mapper = map) -> Iterator[Rows]:
         scratch = {shape: stack.enter_context(TemporaryFile()) for shape in shapes}
         marks: dict[int, list[Ints]] = {shape: [] for shape in shapes}
         done, total = 0, int(work.cuts.sum())
-        for result in mapper(cut_windows, _cut_tasks(plan, work)):
+        window, its_shape = np.nonzero(work.cuts)
+        tasks = cut_tasks(plan.index, plan.windows.take(window), its_shape, plan.layout.sources, plan.shapes)
+        for result in mapper(cut_windows, tasks):
             for shape, cut in result.items():
                 scratch[shape].write(cut.rows.tobytes())
                 marks[shape].append(np.array([cut.parts, cut.fault]))
@@ -86,17 +92,17 @@ def filtered(plan: Plan, work: Work, mapper: Mapper = map) -> Iterator[Rows]:
         yield Rows(plan, work, cuts)
 
 
-def _cut_tasks(plan: Plan, work: Work) -> Iterator[CutTask]:
+def cut_tasks(
+    index: WaveformIndex, windows: Windows, shape: Ints, sources: list[Source], shapes: list[Shape]
+) -> Iterator[CutTask]:
     """An event's windows stay together, as they are often in one file."""
-    window, shape = np.nonzero(work.cuts)
-    windows, sources = plan.windows, plan.layout.sources
-    seconds = np.array([s.width / s.rate_hz + 2 * s.margin_s for s in plan.shapes])
-    samples = np.cumsum(seconds[shape] * plan.rates_hz[plan.own_shape[window] // 2] * (shape % 2 + 1))
-    starts = np.flatnonzero(np.diff(windows.event[window], prepend=-1))
+    seconds, rates_hz = np.array([s.width / s.rate_hz + 2 * s.margin_s for s in shapes]), [s.rate_hz for s in sources]
+    samples = np.cumsum(seconds[shape] * np.array(rates_hz)[windows.source] * (shape % 2 + 1))
+    starts = np.flatnonzero(np.diff(windows.event, prepend=-1))
     starts = starts[np.unique(samples[starts] // _TASK_SAMPLES, return_index=True)[1]]
     reach_us = round((seconds.max(initial=0) + 1) * MICROSECONDS)
-    for own, shapes in zip(np.split(window, starts)[1:], np.split(shape, starts)[1:], strict=True):
+    for own in np.split(np.arange(len(windows)), starts)[1:]:
         part = windows.take(own)
         streams = {c.stream for n in np.unique(part.source).tolist() for c in sources[n].components if c}
-        index = plan.index.within(int(part.time_us.min()) - reach_us, int(part.time_us.max()) + reach_us, streams)
-        yield CutTask(index, sources, plan.shapes, part.source, shapes, part.time_us, part.transverse_deg)
+        near = index.within(int(part.time_us.min()) - reach_us, int(part.time_us.max()) + reach_us, streams)
+        yield CutTask(near, sources, shapes, part.source, shape[own], part.time_us, part.transverse_deg)

@@ -1,0 +1,1 @@
+"""Families of events with similar waveforms."""

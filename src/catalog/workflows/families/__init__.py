@@ -1,0 +1,1 @@
+"""`catalog families`: multiplets, from the stored correlation coefficients."""
