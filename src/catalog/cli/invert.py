@@ -153,7 +153,8 @@ def _print(result: "InvertResult") -> None:
             "events": ", ".join(f"{count:,} {status}" for status, count in result.statuses.items()),
             "picks": f"{result.picks_used:,}, of which {result.outliers:,} are outliers",
             "overdetermination": f"{result.overdetermination:.2f}",
-            "RMS": f"{result.start_rms_s:.4f} s in the starting model, {result.rms_s:.4f} s now",
+            "RMS": f"{result.start_rms_s:.4f} s in the starting model, {result.rms_s:.4f} s now"
+            + f", {result.rms_without_outliers_s:.4f} s without outliers" * (result.outliers > 0),
             "corrections": largest
             and f"{len(result.corrections):,}, relative to P at {result.reference_station}; "
             f"the largest is {largest.delay_s:+.2f} s for {largest.phase} at {largest.station}",

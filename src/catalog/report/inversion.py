@@ -57,7 +57,7 @@ def _model(figure: FigureBase, found: Summary, depth_km: np.ndarray) -> None:
         _velocities(axes[phase], found, phase, span_km)
     axes["P"].set_ylabel("Depth below sea level (km)")
     axes["S"].tick_params(labelleft=False)
-    axes["d"].hist(depth_km, 40, span_km, orientation="horizontal", color=GREY)
+    axes["d"].hist(depth_km, 40, range=span_km, orientation="horizontal", color=GREY)
     axes["d"].set(ylim=span_km[::-1], xlabel="Events", ylabel="Depth (km)")
     _convergence(axes["c"], found)
     is_one = len(found["starts"]) == 1

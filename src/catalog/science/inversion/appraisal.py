@@ -10,8 +10,8 @@ from catalog.science.inversion.reduction import Reduced, reduce, velocity_direct
 from catalog.science.inversion.state import State
 from catalog.science.relocation.problem import Bools, Floats, Ints
 
-_LEAST_TIME_S = 1e-6  # a ray that ends on an interface has not crossed the layer below
 _CHUNK_EVENTS = 1000
+_SURE = 2.5  # standard errors: 99 %
 
 RESOLVED_KM_S: Final = 0.1
 MIN_RAYS: Final = 10
@@ -23,7 +23,6 @@ class Appraisal:
     """Figures by layer have the shape (2, layers), for P and S."""
 
     rays: Ints
-    informing_rays: Ints  # both waves together if Vs follows Vp
     resolution: Floats
     error_km_s: Floats
     independent_error_km_s: Floats  # if the picks' errors were independent
@@ -39,8 +38,8 @@ class Appraisal:
         is_pulled = np.abs(self.pull_km_s) > RESOLVED_KM_S
         touches_ban = self.is_held | np.roll(self.is_held, -1, axis=1)
         reasons = {
-            "few_rays": self.informing_rays < MIN_RAYS,
-            "large_error": np.maximum(self.error_km_s, 2 * self.independent_error_km_s) > RESOLVED_KM_S,
+            "few_rays": self.rays < MIN_RAYS,
+            "large_error": np.maximum(self.error_km_s, _SURE * self.independent_error_km_s) > RESOLVED_KM_S,
             HELD_BY_BAN: is_pulled & touches_ban,
             "unsettled": is_pulled,
             "start_dependent": spread_km_s > 2 * RESOLVED_KM_S,
@@ -69,12 +68,10 @@ def appraise(state: State) -> Appraisal:
     def by_layer(values: Floats) -> Floats:
         return np.resize(values, (2, len(model.top_km)))
 
-    crosses = reduced.layer_time_s > _LEAST_TIME_S
-    rays = np.array([crosses[state.fit.used & (data.phase & 1 == wave)].sum(axis=0) for wave in range(2)])
-    informing = np.tile(rays.sum(axis=0), (2, 1)) if unknowns.tied else rays
+    rays = np.array([reduced.crosses[data.phase & 1 == wave].sum(axis=0) for wave in range(2)])
+    touched = rays.sum(axis=0) if unknowns.tied else rays
     return Appraisal(
         rays=rays,
-        informing_rays=informing,
         resolution=by_layer(np.clip(resolution, 0, 1)),
         error_km_s=by_layer(np.sqrt(variance)) * layering.at_tops(model),
         independent_error_km_s=by_layer(np.sqrt(np.diag(of_velocities))) * layering.at_tops(model),
@@ -82,7 +79,7 @@ def appraise(state: State) -> Appraisal:
         is_held=unknowns.is_held_by_ban(state.values),
         delay_error_s=np.sqrt(np.diag(covariance)[count:]),
         carried=_carried(reduced, covariance),
-        unknown_count=4 * events + int(np.count_nonzero(informing.ravel()[:count])) + unknowns.term_count,
+        unknown_count=4 * events + int(np.count_nonzero(touched)) + unknowns.term_count,
     )
 
 

@@ -1,11 +1,15 @@
-"""From one starting model to the nearest minimum.
+"""From one starting model to a minimum.
 
 Each iteration takes a Gauss-Newton step in the model, relocates the events in the new model, and keeps the step only
 if the whole cost fell. So the misfit cannot diverge, and no damping has to be chosen.
+
+The false minimum to fear is a lost refractor: two layers become equally fast, the head waves between them vanish, and
+another interface imitates them. So the first step only scales the whole model, no step more than halves a contrast
+that many rays cross, and a minimum in which such a contrast is gone is tried again with it restored.
 """
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -13,10 +17,14 @@ from catalog.science.inversion import layering
 from catalog.science.inversion.reduction import Reduced, dispersion, reduce, velocity_directions
 from catalog.science.inversion.state import State
 from catalog.science.inversion.unknowns import least_within
-from catalog.science.relocation.problem import Floats
+from catalog.science.relocation.problem import Bools, Floats
 
-_MAX_STEP = 0.1  # in the logarithm of a velocity
+_MAX_STEP = 0.1  # in the logarithm of a velocity, like the next two
+_NO_CONTRAST = 0.005
+_USUAL_TOP_CONTRAST = 0.06
+_MANY_RAYS = 0.05  # of all
 _TRIES = 4
+_RESTORINGS = 2
 _MAX_FOLLOWING_KM = 5.0
 # A gain in cost below this for each pick changes the RMS by about as small a fraction.
 _SMALL_GAIN = 5e-5
@@ -39,46 +47,79 @@ class Descent:
 
 
 def descend(state: State, max_iterations: int, on_iteration: Callable[[Iteration], None] | None = None) -> Descent:
-    state = state.rescaled().relocated().rescaled()
-    iterations = [_row(0, state, state)]
-    small = max(_SMALL_GAIN * int(state.fit.used.sum()), _LEAST_GAIN)
-    converged, explore_below, limit = False, 100 * small, _MAX_STEP
-    while True:
+    rows: list[Iteration] = []
+
+    def report(before: State, after: State) -> None:
+        changes = layering.at_tops(after.model) - layering.at_tops(before.model), after.delays_s - before.delays_s
+        rows.append(Iteration(len(rows), after.rms_s, *(float(np.abs(change).max(initial=0)) for change in changes)))
         if on_iteration:
-            on_iteration(iterations[-1])
-        if converged or len(iterations) > max_iterations:
-            return Descent(state, iterations, converged)
+            on_iteration(rows[-1])
+
+    state = state.rescaled().relocated().rescaled()
+    report(state, state)
+    state, reduced, converged = _iterate(state, max_iterations, report, scale_first=True)
+    for _ in range(_RESTORINGS):
+        restored = _restored(state, reduced) if converged and len(rows) <= max_iterations else None
+        if restored is None:
+            break
+        other, reduced, has_converged = _iterate(restored, max_iterations, lambda *_: None, scale_first=False)
+        if replace(other, scale=state.scale, unknowns=state.unknowns).cost > state.cost - 3 * _small_gain(state):
+            break
+        report(state, other)
+        state, converged = other, has_converged
+    return Descent(state, rows, converged)
+
+
+def _small_gain(state: State) -> float:
+    return max(_SMALL_GAIN * int(state.fit.used.sum()), _LEAST_GAIN)
+
+
+def _iterate(
+    state: State, count: int, report: Callable[[State, State], None], *, scale_first: bool
+) -> tuple[State, Reduced, bool]:
+    """The last state, the last linearisation, and whether they are at a minimum."""
+    small, converged, limit = _small_gain(state), False, _MAX_STEP
+    explore_below = 100 * small
+    for number in range(count):
         reduced = reduce(state, hold_caught=True)
         factor = dispersion(reduced, state)
         if abs(np.log(factor / state.unknowns.dispersion)) > 0.2:  # a cost that always changed would never settle
             state = state.with_dispersion(factor)
-        before = state
-        state, limit = _step(state, reduced, limit)
+        before, only_scales = state, scale_first and number == 0
+        state, next_limit = _step(state, reduced, limit, only_scales=only_scales)
+        limit = limit if only_scales else next_limit
         # Events in the wrong trough of depth hold the model back, but seeking them is dear: do it as progress fails.
-        if before.cost - state.cost < explore_below:
+        if before.cost - state.cost < explore_below or only_scales:
             state = state.relocated(everywhere=True)
-            converged = before.cost - state.cost < 3 * small
-            explore_below, limit = max(explore_below / 50, small), max(limit, _MAX_STEP / 10)
+            if not only_scales:
+                converged = before.cost - state.cost < 3 * small
+                explore_below, limit = max(explore_below / 50, small), max(limit, _MAX_STEP / 10)
         state = state.rescaled(reduced.leverage)
         converged &= abs(state.scale / before.scale - 1) < 0.02
-        iterations.append(_row(len(iterations), before, state))
+        report(before, state)
+        if converged:
+            break
+    return state, reduced, converged
 
 
-def _step(state: State, reduced: Reduced, limit: float) -> tuple[State, float]:
+def _step(state: State, reduced: Reduced, limit: float, *, only_scales: bool) -> tuple[State, float]:
     """A state of lower cost if one is found, and the limit on the next step."""
-    unknowns = state.unknowns
-    count, (rows, bounds) = unknowns.velocity_count, unknowns.bounds
+    unknowns, count, layers = state.unknowns, state.unknowns.velocity_count, len(state.model.top_km)
     matrix, right = reduced.matrix + unknowns.precision, reduced.right - unknowns.precision @ state.values
+    basis = np.eye(count // layers).repeat(layers, axis=0) if only_scales else np.eye(count)
     # The corrections have no bounds, so they are eliminated too.
-    directions = velocity_directions(matrix, count)
+    directions = velocity_directions(matrix, count) @ basis
     corrections = np.r_[np.zeros(count), np.linalg.solve(matrix[count:, count:], right[count:])]
     problem = directions.T @ matrix @ directions, directions.T @ right
-    all_rows, room = np.vstack([rows, np.eye(count), -np.eye(count)]), bounds - rows @ state.values[:count]
+    (bounds, limits), contrast = unknowns.bounds, -layering.drops(state.model)
+    guarded = (_is_busy(reduced) & (contrast > _NO_CONTRAST)).ravel()
+    rows = np.vstack([bounds, unknowns.contrasts[guarded], np.eye(count), -np.eye(count)]) @ basis
+    room = np.r_[np.minimum(limits - bounds @ state.values[:count], 0), -contrast.ravel()[guarded] / 2]
     for attempt in range(_TRIES):
-        change = least_within(*problem, all_rows, np.r_[np.minimum(room, 0), np.full(2 * count, -limit)])
+        change = least_within(*problem, rows, np.r_[room, np.full(2 * count, -limit)])
         step = directions @ change + corrections * 0.5**attempt
         promised = step @ (right - matrix @ step / 2)
-        moved = state.stepped(step, _within_reach(reduced.hypocentre_steps(step))).relocated()
+        moved = _followed(state, reduced, step).relocated()
         gained, longest = state.cost - moved.cost, max(float(np.abs(change).max()), 1e-6)
         limit = min(max(limit, 2 * longest), _MAX_STEP) if gained > promised / 3 else longest / 3
         if gained > 0:
@@ -88,10 +129,29 @@ def _step(state: State, reduced: Reduced, limit: float) -> tuple[State, float]:
     return state, limit
 
 
-def _within_reach(shift: Floats) -> Floats:
-    return shift * (_MAX_FOLLOWING_KM / np.maximum(np.linalg.norm(shift[:, :3], axis=1), _MAX_FOLLOWING_KM))[:, None]
+def _is_busy(reduced: Reduced) -> Bools:
+    """For each interface, whether many rays pass on both of its sides."""
+    is_crossed = reduced.crosses.mean(axis=0) > _MANY_RAYS
+    return is_crossed[:-1] & is_crossed[1:]
 
 
-def _row(number: int, before: State, after: State) -> Iteration:
-    changes = layering.at_tops(after.model) - layering.at_tops(before.model), after.delays_s - before.delays_s
-    return Iteration(number, after.rms_s, *(float(np.abs(change).max(initial=0)) for change in changes))
+def _restored(state: State, reduced: Reduced) -> State | None:
+    """With the layers at each lost contrast halfway between their neighbours. None if none was lost."""
+    unknowns, count = state.unknowns, state.unknowns.velocity_count
+    is_lost = np.pad(_is_busy(reduced) & (layering.drops(state.model) > -_NO_CONTRAST), ((0, 0), (1, 1)))
+    logs = np.log(layering.at_tops(state.model))
+    around = np.column_stack([logs[:, 0] - _USUAL_TOP_CONTRAST, logs, logs[:, -1]])
+    change = (is_lost[:, :-1] | is_lost[:, 1:]) * ((around[:, :-2] + around[:, 2:]) / 2 - logs)
+    wanted = state.values[:count] + np.clip(change.ravel()[:count], -_MAX_STEP, _MAX_STEP)
+    change = unknowns.nearest_allowed(wanted) - state.values[:count]
+    if np.abs(change).max() < _NO_CONTRAST:
+        return None
+    step = velocity_directions(reduced.matrix + unknowns.precision, count) @ change
+    return _followed(state, reduced, step).relocated(everywhere=True)
+
+
+def _followed(state: State, reduced: Reduced, step: Floats) -> State:
+    """After a step, with the events where the linearisation expects them."""
+    shift = reduced.hypocentre_steps(step)
+    shift *= (_MAX_FOLLOWING_KM / np.maximum(np.linalg.norm(shift[:, :3], axis=1), _MAX_FOLLOWING_KM))[:, None]
+    return state.stepped(step, shift)

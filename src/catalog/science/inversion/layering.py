@@ -77,9 +77,11 @@ def split(
 
 def perturbed(model: VelocityModel, percent: float, random: np.random.Generator, *, keep_ratio: bool) -> VelocityModel:
     """No velocity is off by more than `percent`. Half of that is common to all layers: a model that is too fast or too
-    slow throughout is the hardest start. Vp/Vs changes by at most a quarter of it.
+    slow throughout is the hardest start. The change of Vs is within a quarter of it of that of Vp.
     """
     count = len(model.top_km)
     change = (random.uniform(-1, 1) + random.uniform(-1, 1, count)) / 2
     s_change = change if keep_ratio else np.clip(change + random.uniform(-0.25, 0.25, count), -1, 1)
-    return scaled(model, np.log1p(percent / 100 * np.array([change, s_change])))
+    p_factor, s_factor = np.log1p(percent / 100 * np.array([change, s_change]))
+    ratio = np.minimum(np.divide(*at_tops(model)), np.divide(*at_bottoms(model)))
+    return scaled(model, np.array([p_factor, np.minimum(s_factor, p_factor + np.log(ratio) / 2)]))  # Vs stays below Vp

@@ -13,19 +13,20 @@ from scipy import sparse
 from catalog.science.inversion.choosing import NO_TERM
 from catalog.science.inversion.state import State
 from catalog.science.relocation.normal import event_blocks
-from catalog.science.relocation.problem import Floats, Ints
+from catalog.science.relocation.problem import Bools, Floats, Ints
 from catalog.science.relocation.rays import DEPTH
 from catalog.science.relocation.uncertainty import MAX_SIGMA
 from catalog.science.traveltime.layer_times import layer_times_s
 
 _CAUGHT_KM = 0.05
+_LEAST_TIME_S = 1e-6  # a ray that ends on an interface has not crossed the layer below
 
 
 @dataclass(frozen=True, eq=False)
 class Reduced:
     matrix: Floats
     right: Floats
-    layer_time_s: Floats  # (picks, layers)
+    crosses: Bools  # (picks, layers): whether the ray of a pick that is used passes through the layer
     residual: Floats  # weighted
     shared: sparse.csr_array  # B
     own: sparse.csr_array  # Q, shape (picks, 4 * events)
@@ -95,4 +96,4 @@ def reduce(state: State, *, hold_caught: bool) -> Reduced:
     coupling = own.T.tocsr() @ shared
     matrix = (shared.T.tocsr() @ shared).toarray() - (coupling.T.tocsr() @ coupling).toarray()
     right = shared.T @ residual - coupling.T @ (own.T @ residual)
-    return Reduced(matrix, right, time_s, residual, shared, own, coupling, roots)
+    return Reduced(matrix, right, (time_s > _LEAST_TIME_S) & fit.used[:, None], residual, shared, own, coupling, roots)

@@ -58,8 +58,9 @@ class InvertSettings:
         require("loss", self.loss in get_args(Loss), self.loss, "robust or l2")
         for name, (least, most) in _RANGES.items():
             value = getattr(self, name)
+            is_within = getattr(InvertSettings, name) is None if value is None else least <= value <= most
             require(name, name not in _WHOLE or isinstance(value, Integral), value, "a whole number")
-            require(name, value is None or least <= value <= most, value, f"from {least:,} to {most:,}")
+            require(name, is_within, value, f"from {least:,} to {most:,}")
         for depth_km in self.split_at_km:
             require("split_at_km", -10 < depth_km < 1000, depth_km, "km below sea level, between -10 and 1000")
         if self.reference_station is not None and not self.corrections:

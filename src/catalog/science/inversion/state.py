@@ -20,6 +20,7 @@ from catalog.science.traveltime.tracer import Tracer
 
 _LEAST_SIGMA_S = 0.001
 _MEDIAN_OF_GAUSSIAN = 0.6745
+_WILD = 2.0  # times the limit of an outlier
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,13 +64,14 @@ class State:
         return replace(self, unknowns=replace(self.unknowns, dispersion=dispersion), traced=self.fit.traced)
 
     def rescaled(self, leverage: Floats | None = None) -> Self:
-        """With the picks' errors as large as their residuals say, outliers counting as if they lay at the limit."""
+        """With the picks' errors as large as their residuals say. Outliers count as if at the limit, wild ones not."""
         fit, sigma_s = self.fit, self.task.readings.sigma_s[self.fit.used]
         freedom = np.ones(len(sigma_s)) if leverage is None else np.maximum(1 - leverage[fit.used], 0.01)
         sizes = np.abs(fit.residual_s[fit.used]) / sigma_s / np.sqrt(freedom)
         least = _LEAST_SIGMA_S / np.median(sigma_s)
         typical = max(np.median(sizes[freedom >= np.median(freedom) / 2]) / _MEDIAN_OF_GAUSSIAN, least)
-        scale = np.sqrt(np.average(np.minimum(sizes, self.outlier_sigma * typical) ** 2, weights=freedom))
+        limit = self.outlier_sigma * typical
+        scale = np.sqrt(np.average(np.minimum(sizes, limit) ** 2, weights=freedom * (sizes <= _WILD * limit)))
         return replace(self, scale=float(max(scale, least)), traced=fit.traced)
 
     @property
@@ -96,6 +98,11 @@ class State:
     def rms_s(self) -> float:
         """Of all the picks that are used, outliers too, weighted by their stated errors."""
         return float(np.sqrt(self.fit.square.sum() / self.weights.precision.sum()))
+
+    @property
+    def rms_without_outliers_s(self) -> float:
+        fits = self.fit.trust == 1
+        return float(np.sqrt(self.fit.square[fits].sum() / self.weights.precision[fits].sum()))
 
     @property
     def misfit_s(self) -> float:

@@ -60,7 +60,7 @@ class Unknowns:
 
     @cached_property
     def bounds(self) -> tuple[Floats, Floats]:
-        """Rows and limits: `rows @ velocity unknowns >= limits`. The ban on low-velocity layers comes first."""
+        """Rows and limits: `rows @ velocity unknowns >= limits`."""
         tops, bottoms = layering.at_tops(self.start), layering.at_bottoms(self.start)
         p, s = self._by_wave
         bounds = [] if self.low_velocity_layers else [self._ban]
@@ -90,8 +90,13 @@ class Unknowns:
         return rows[:layers], rows[-layers:]
 
     @property
+    def contrasts(self) -> Floats:
+        """The rows that give by how much the unknowns raise the contrast at each interface, for P and then for S."""
+        return np.vstack([np.diff(rows, axis=0) for rows in self._by_wave])
+
+    @property
     def _ban(self) -> tuple[Floats, Floats]:
-        return np.vstack([np.diff(rows, axis=0) for rows in self._by_wave]), layering.drops(self.start).ravel()
+        return self.contrasts, layering.drops(self.start).ravel()
 
 
 def least_within(matrix: Floats, right: Floats, rows: Floats, limits: Floats) -> Floats:
@@ -102,7 +107,8 @@ def least_within(matrix: Floats, right: Floats, rows: Floats, limits: Floats) ->
     >>> least_within(np.eye(2), np.array([3.0, 1.0]), np.array([[-1.0, 1.0]]), np.zeros(1)).round(9).tolist()
     [2.0, 2.0]
     """
-    free = np.linalg.solve(matrix, right)
+    free, binds = np.linalg.solve(matrix, right), rows.any(axis=1)
+    rows, limits = rows[binds], limits[binds]
     shortfall = limits - rows @ free
     if (shortfall <= _MET).all():
         return free

@@ -75,6 +75,7 @@ class Findings:
     reference_station: str | None
     start_rms_s: float
     rms_s: float
+    rms_without_outliers_s: float
     converged: bool
     iterations: list[Iteration]
     layers: list[LayerVelocity]
@@ -107,6 +108,7 @@ def gather(inputs: Inputs, solved: Solved) -> Findings:
         reference_station=None if terms.reference is None else station_name(inputs.stations[terms.reference]),
         start_rms_s=next(s.start_rms_s for s in starts if s.name == inversion.outcomes[0].given),
         rms_s=state.rms_s,
+        rms_without_outliers_s=state.rms_without_outliers_s,
         converged=best.converged,
         iterations=best.iterations,
         layers=_layers(solved),

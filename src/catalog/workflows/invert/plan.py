@@ -146,7 +146,7 @@ def _reference(inputs: Inputs, chosen: choosing.Chosen, candidates: list[int], s
     p_picks = choosing.pick_counts(chosen.task, inputs.station)[candidates, 0]
     if p_picks.max() < settings.min_station_picks:
         raise SettingsError(
-            f"--reference-station {settings.reference_station} has {counted(p_picks.max(), 'usable P pick')}, and "
+            f"--reference-station {settings.reference_station} has {counted(int(p_picks.max()), 'usable P pick')}, and "
             f"needs {settings.min_station_picks}. Choose a station that records most events, or leave the option out."
         )
     return candidates[int(p_picks.argmax())]
