@@ -43,6 +43,11 @@ class Pick:
 
 
 @dataclass(slots=True)
+class RejectedPick(Pick):
+    """For writers: rejected or replaced in review. Its weights say unused, for formats that can say no more."""
+
+
+@dataclass(slots=True)
 class Arrival:
     """What one origin makes of one pick."""
 
@@ -92,6 +97,22 @@ class Origin:
     author: str | None = None
     agency: str | None = None
     resource_id: str | None = None
+    # Only computed locations have these. The view `locations` explains them.
+    s_count: int | None = None
+    s_minus_p_distance_km: float | None = None
+    other_depth_km: float | None = None
+    other_distance_km: float | None = None
+    relative_sigma_time_s: float | None = None
+    relative_cov_east_north_km2: float | None = None
+    relative_cov_east_depth_km2: float | None = None
+    relative_cov_north_depth_km2: float | None = None
+    ellipsoid_major_km: float | None = None
+    ellipsoid_intermediate_km: float | None = None
+    ellipsoid_minor_km: float | None = None
+    major_azimuth_deg: float | None = None
+    major_plunge_deg: float | None = None
+    minor_azimuth_deg: float | None = None
+    minor_plunge_deg: float | None = None
     arrivals: list[Arrival] = field(default_factory=list)
 
 

@@ -44,7 +44,6 @@ def test_true_counts(name, shared_data):
         "known_truth/truth.csv",
         "muara_laboh/published/nonlinloc/last.stations",
         "muara_laboh/published/nonlinloc/layers.txt",
-        "northridge1994_polarities/north1.phase",
         "northridge1994_polarities/scsn.reverse",
         "yellowstone_ml/richter1956.csv",
     ],

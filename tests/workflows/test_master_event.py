@@ -147,7 +147,8 @@ def test_a_family_whose_master_was_rejected_is_left_alone(cli, ramacca):
     result = master_event()
     assert result.statuses == {"relocated": 3, "not_selected": 12, "unlinked": 2}
     assert result.warnings == [
-        "Rejected in review, or with no hypocentre in version 'bulletin': 1 master (4). Their families are not relocated."
+        "Rejected in review, or with no hypocentre in version 'bulletin': 1 master (4). "
+        "Their families are not relocated."
     ]
     with pytest.raises(catalog.CatalogError, match="Name another with --master"):
         master_event(selection=Selection(family="b"))

@@ -31,7 +31,7 @@ def geometry(
 
     Takes the selected hypocentres as one cloud, and warns if its shape could be no more than their errors.
 
-    Example: catalog geometry --family 1 --plot plane.png
+    Example: catalog geometry --family family-1 --plot plane.png
     """
     from catalog.workflows.geometry.job import geometry
 

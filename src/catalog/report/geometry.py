@@ -28,9 +28,9 @@ def cloud_views(
     down_dip = down_dip * (1 if down_dip @ (_DOWN + across) > 0 else -1)
     bearing = round(float(np.degrees(strike))) % 360
     views = (
-        ("Map", np.eye(3)[:2], "east", "north"),
-        ("Section across the strike", np.array([across, _DOWN]), f"toward {(bearing + 90) % 360}°", "down"),
-        ("In the plane", np.array([along, down_dip]), f"toward {bearing}°", "down dip"),
+        ("Map", np.eye(3)[:2], "East", "North"),
+        ("Section across the strike", np.array([across, _DOWN]), f"Toward {(bearing + 90) % 360}°", "Down"),
+        ("In the plane", np.array([along, down_dip]), f"Toward {bearing}°", "Down dip"),
     )
     style = {"c": days, "cmap": COLOUR_MAP, "s": float(np.clip(1500 / len(days), 2, 20)), "linewidths": 0}
     style["rasterized"] = len(days) > 5000
@@ -49,7 +49,7 @@ def cloud_views(
         if error_km2 is not None:
             figure.legend(loc="outside lower center", fontsize=8)
         _migration(panels[3], points, days, axes_vectors[0], velocity_km_day, scale, unit, style)
-        figure.colorbar(dots, ax=panels, label="days after the first event", shrink=0.5)
+        figure.colorbar(dots, ax=panels, label="Days after the first event", shrink=0.5)
         figure.suptitle(title, fontsize=10)
     return figure
 
@@ -72,10 +72,10 @@ def _migration(
     unit: str,
     style: dict[str, object],
 ) -> None:
-    direction, label, title = longest, "along the longest axis", "No significant migration"
+    direction, label, title = longest, "Along the longest axis", "No significant migration"
     if velocity_km_day is not None:
         speed = float(np.linalg.norm(velocity_km_day))
-        direction, label, title = velocity_km_day / speed, "along the migration", f"Migration of {speed:.3g} km a day"
+        direction, label, title = velocity_km_day / speed, "Along the migration", f"Migration of {speed:.3g} km a day"
         panel.axline((float(days.mean()), 0), slope=scale * speed, color=GREY, linewidth=0.8, zorder=0)
     panel.scatter(days, points @ direction, **style)  # type: ignore[arg-type]
-    panel.set(title=title, xlabel="days after the first event", ylabel=f"{label} ({unit})", box_aspect=1)
+    panel.set(title=title, xlabel="Days after the first event", ylabel=f"{label} ({unit})", box_aspect=1)

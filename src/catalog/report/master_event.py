@@ -31,7 +31,7 @@ def _scatter(panel: Axes, sigmas_km: Mapping[float, Floats]) -> None:
         if median[:, n].all():  # a fixed depth has no scatter
             spread = [median[:, n] - low[:, n], high[:, n] - median[:, n]]
             panel.errorbar(amplitudes, median[:, n], spread, marker=_MARKERS[n], markersize=4, linewidth=1, label=axis)
-    panel.set(xscale="log", yscale="log", xlabel="times perturbed by up to (ms)", ylabel="standard deviation (m)")
+    panel.set(xscale="log", yscale="log", xlabel="Times perturbed by up to (ms)", ylabel="Standard deviation (m)")
     plain_log_ticks(panel.xaxis)
     plain_log_ticks(panel.yaxis)
     panel.set_xticks(amplitudes)
@@ -45,4 +45,4 @@ def _shifts(panel: Axes, shifts_km: Floats) -> None:
     for n in range(len(_AXES)):
         panel.plot(n + spread, 1000 * shifts_km[:, n], _MARKERS[n], markersize=3, color=COLOURS[n])
     panel.set_xticks(range(len(_AXES)), _AXES)
-    panel.set(ylabel="shift of each event (m)", title="Exchange of masters")
+    panel.set(ylabel="Shift of each event (m)", title="Exchange of masters")

@@ -6,7 +6,12 @@ from catalog.formats import values
 from catalog.formats.elements import Node, attribute, line_of
 from catalog.formats.quakeml import uncertainty
 from catalog.formats.quakeml.readings import MODES, credit, resource_id, word
-from catalog.formats.quakeml.vocabulary import KM_PER_DEGREE, OWN_ORIGIN_COUNTS, OWN_ORIGIN_FIGURES
+from catalog.formats.quakeml.vocabulary import (
+    KM_PER_DEGREE,
+    OWN_ORIGIN_COUNTS,
+    OWN_ORIGIN_FIGURES,
+    SIGNED_ORIGIN_FIGURES,
+)
 from catalog.records import Arrival, Magnitude, Origin
 
 _DEPTH_STATUSES = {"from location": "free", "operator assigned": "fixed"}
@@ -52,7 +57,8 @@ def read_origin(node: Node, units: Units) -> Origin:
     if quality := node.child("quality"):
         _add_quality(origin, quality, units)
     for name in node.children.keys() & OWN_ORIGIN_FIGURES.keys():
-        setattr(origin, OWN_ORIGIN_FIGURES[name], node.figure(name, 0))
+        figure = node.figure(name) if name in SIGNED_ORIGIN_FIGURES else node.figure(name, 0)
+        setattr(origin, OWN_ORIGIN_FIGURES[name], figure)
     for name in node.children.keys() & OWN_ORIGIN_COUNTS.keys():
         setattr(origin, OWN_ORIGIN_COUNTS[name], node.count(name))
     return origin

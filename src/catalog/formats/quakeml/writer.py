@@ -8,7 +8,19 @@ from typing import TextIO
 from catalog.formats.quakeml import confidence, vocabulary
 from catalog.formats.quakeml.confidence import ONE_SIGMA_PERCENT, Covariance
 from catalog.formats.quakeml.vocabulary import KM_PER_DEGREE, OWN_NAMESPACE
-from catalog.records import Amplitude, Arrival, Duration, Event, FirstMotion, Magnitude, Mechanism, Origin, Pick, Stream
+from catalog.records import (
+    Amplitude,
+    Arrival,
+    Duration,
+    Event,
+    FirstMotion,
+    Magnitude,
+    Mechanism,
+    Origin,
+    Pick,
+    RejectedPick,
+    Stream,
+)
 from catalog.science.mechanism import double_couple
 from catalog.times import to_iso
 
@@ -234,6 +246,7 @@ def _pick(pick: Pick, public_id: str) -> str:
         _leaf("phaseHint", _label(pick), 32),
         _leaf("polarity", _POLARITIES[pick.polarity]),
         _leaf("evaluationMode", pick.mode),
+        _leaf("evaluationStatus", "rejected" if isinstance(pick, RejectedPick) else None),
         _credit(pick.author, pick.agency),
         _leaf("catalog:sourceWeight", pick.source_weight),
         _leaf("catalog:weightCode", pick.weight_code),

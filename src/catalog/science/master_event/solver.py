@@ -22,7 +22,7 @@ _ENOUGH_FREEDOM = 6.0
 _PRIOR_FREEDOM = 4.0  # how much the scatter of all events counts beside an event's own
 _TELLING = 0.05  # the least part of a datum's error that must be left in its residual
 _SINGULAR = 1e-6
-_SETTLED_KM = 1e-5
+_SETTLED_SIGMAS = 0.01
 _MAX_OFFSET_KM = 100.0
 _PASSES = 4
 _CLEANING_ROUNDS = 50
@@ -61,6 +61,11 @@ class Fit:
         if values.ndim == 1:
             return sum_by(self.links.event, values, len(self.offsets))
         return np.column_stack([self.by_event(column) for column in values.T])
+
+    def part(self, rows: Ints) -> "Fit":
+        """With these links only."""
+        of_links = {name: getattr(self, name)[rows] for name in ("gradient", "residual_s", "sigma_s")}
+        return replace(self, links=self.links.take(rows), **of_links)
 
     def inverse(self) -> tuple[Floats, Bools]:
         """How far a second in each time moves its event, and which events the times determine."""
@@ -120,34 +125,33 @@ class _Steps:
     links: Links
     observed_s: Floats  # the master's travel time in the model, plus the differential time
 
-    def at(self, offsets: Floats) -> tuple[Floats, Floats]:
-        """The gradients and the residuals."""
-        setting = self.setting
-        traced = trace(setting.tracer, setting.rays.take(self.links.ray), setting.positions(offsets), setting.sites)
-        return traced.gradient, self.observed_s - traced.time_s - offsets[self.links.event, TIME]
+    def at(self, offsets: Floats, rows: Ints | slice = slice(None)) -> tuple[Floats, Floats]:
+        """The gradients and the residuals of these links."""
+        setting, rays = self.setting, self.setting.rays.take(self.links.ray[rows])
+        traced = trace(setting.tracer, rays, setting.positions(offsets), setting.sites)
+        return traced.gradient, self.observed_s[rows] - traced.time_s - offsets[rays.event, TIME]
 
     def settled(self, fit: Fit) -> Fit:
         """Gauss-Newton steps. One that makes an event's fit worse is tried again at a quarter of its length."""
-        event, stride = self.links.event, np.ones(len(fit.offsets))
+        offsets, gradient, residual_s = fit.offsets.copy(), fit.gradient.copy(), fit.residual_s.copy()
+        stride, is_moving = np.ones(len(offsets)), np.ones(len(offsets), bool)
         for _ in range(self.setting.settings.max_iterations):
-            step = stride[:, None] * fit.by_event(fit.inverse()[0] * fit.residual_s[:, None])
-            is_settled = np.linalg.norm(step, axis=1) < _SETTLED_KM
-            offsets = fit.offsets + step
-            offsets[:, :TIME] = np.clip(offsets[:, :TIME], -_MAX_OFFSET_KM, _MAX_OFFSET_KM)
-            trial = Fit(self.links, offsets, fit.free, *self.at(offsets), fit.sigma_s, is_settled)
-            gain = fit.misfit() - trial.misfit()
-            is_better = gain >= 0
-            fit = replace(
-                trial,
-                offsets=np.where(is_better[:, None], offsets, fit.offsets),
-                gradient=np.where(is_better[event, None], trial.gradient, fit.gradient),
-                residual_s=np.where(is_better[event], trial.residual_s, fit.residual_s),
-                is_settled=is_settled | (np.abs(gain) < 0.01),  # a tenth of a standard deviation
-            )
-            if is_settled.all():
+            rows = np.flatnonzero(is_moving[self.links.event])
+            here = replace(fit, offsets=offsets, gradient=gradient, residual_s=residual_s).part(rows)
+            step = stride[:, None] * here.by_event(here.inverse()[0] * here.residual_s[:, None])
+            tried = offsets + step
+            tried[:, :TIME] = np.clip(tried[:, :TIME], -_MAX_OFFSET_KM, _MAX_OFFSET_KM)
+            there = Fit(here.links, tried, fit.free, *self.at(tried, rows), here.sigma_s, fit.is_settled)
+            is_better = there.misfit() <= here.misfit()
+            taken = is_better[here.links.event]
+            offsets[is_better] = tried[is_better]
+            gradient[rows[taken]], residual_s[rows[taken]] = there.gradient[taken], there.residual_s[taken]
+            in_sigmas = np.einsum("li,li->l", here.gradient, step[here.links.event]) / here.sigma_s
+            is_moving = here.by_event(in_sigmas**2) > _SETTLED_SIGMAS**2
+            if not is_moving.any():
                 break
             stride = np.where(is_better, np.minimum(2 * stride, 1), stride / 4)
-        return fit
+        return Fit(self.links, offsets, fit.free, gradient, residual_s, fit.sigma_s, ~is_moving)
 
 
 def _errors_s(fit: Fit, reject_sigma: float) -> Floats:

@@ -11,14 +11,15 @@ from typing import TextIO
 from catalog.errors import SettingsError, require
 from catalog.formats.output import replacing
 from catalog.formats.table import write_csv
-from catalog.store import address, connection, overview, streams, versions
+from catalog.store import address, connection, overview, reviews, runs, streams, versions
 from catalog.store.selection import Selection, select
 from catalog.store.session import Session
-from catalog.workflows.export.records import relocated_only, stored_records
+from catalog.workflows.export.records import relocated_only, stored_records, warn_of_rejected_picks
 from catalog.workflows.export.streams import WRITERS, Relabelling
 from catalog.workflows.invocation import Database
 from catalog.workflows.messages import counted, some, warn
 
+_REJECTED = "events rejected in review"
 _FOLDERS = ("growclust", "velest")
 FORMATS = ("csv", *WRITERS, *_FOLDERS)
 _SUFFIXES = {
@@ -78,7 +79,12 @@ def export(
             warn(warnings, f"Not exported, having no origin in version {chosen.name!r}: {counted(absent, 'event')}.")
         if takes_unlocated and (loose := overview.unassociated_picks(session)):
             warn(warnings, f"Not exported, having no event: {counted(loose, 'pick')}. The view `picks` has them.")
-        event_ids += unlocated
+        rejected = reviews.rejected(session, "event", runs.latest(session)).intersection(unlocated)
+        if rejected:
+            removed[_REJECTED] = removed.get(_REJECTED, 0) + len(rejected)
+        event_ids += [event_id for event_id in unlocated if event_id not in rejected]
+        if is_folder or (format in WRITERS and WRITERS[format].holds_readings):
+            warn_of_rejected_picks(session, event_ids, warnings, are_written=not is_folder)
         if is_folder and path and chosen:
             from catalog.workflows.export.folders import Request, write_folder
 

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import fields
 
 from catalog.formats import preferred
-from catalog.records import Event, Pick
+from catalog.records import Event, Pick, RejectedPick
 from catalog.science.pick_weights import UNUSED_CODE
 from catalog.store import events, reviews, runs, streams
 from catalog.store.events import StoredEvent
@@ -44,7 +44,7 @@ def warn_of_rejected_picks(session: Session, event_ids: list[int], warnings: lis
 
 
 def _rejected(pick: Pick) -> Pick:
-    marked = Pick(*(getattr(pick, field.name) for field in fields(pick)))
+    marked = RejectedPick(*(getattr(pick, field.name) for field in fields(pick)))
     marked.source_weight = 0.0
     if marked.weight_code is not None:
         marked.weight_code = max(marked.weight_code, UNUSED_CODE)

@@ -14,7 +14,7 @@ from catalog.workflows.messages import counted
 
 SIGNIFICANCE = 0.05
 _STRAY_RATIO = 5.0
-_LOOSE_POLE_DEG = 20.0
+LOOSE_POLE_DEG = 20.0
 _NOTABLE_TILT_DEG = 5.0
 _ALIKE_RATIO = 2.0  # between the axes of a cloud, once they are measured in errors
 _MOST_UNDERSTATED = 5.0  # the factor by which stated errors are ever supposed to be too small
@@ -172,7 +172,7 @@ def _other_doubts(rows: np.ndarray, shape: cloud.Shape) -> list[str]:
     doubts = []
     if shape.pole_error_deg is None:
         doubts.append("The events lie on a line, so they have no plane.")
-    elif shape.pole_error_deg > _LOOSE_POLE_DEG:
+    elif shape.pole_error_deg > LOOSE_POLE_DEG:
         doubts.append(f"The cloud has no clear plane: its pole is uncertain by {shape.pole_error_deg:.0f} degrees.")
     _, at_one_depth = np.unique(rows["depth_km"], return_counts=True)
     held = max(int(np.isin(rows["depth_status"], ["fixed", "at_surface", "unresolved"]).sum()), int(at_one_depth.max()))

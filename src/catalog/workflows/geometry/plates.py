@@ -1,5 +1,7 @@
 """The shapes of clusters as reports and supplements show them."""
 
+import math
+
 import numpy as np
 from matplotlib.figure import Figure
 
@@ -9,7 +11,7 @@ from catalog.science.mechanism.search import rays
 from catalog.store import clouds, runs, versions
 from catalog.store.session import Session
 from catalog.workflows.geometry.again import measure_again
-from catalog.workflows.geometry.measuring import Measured
+from catalog.workflows.geometry.measuring import LOOSE_POLE_DEG, Measured
 
 SCARFI = (
     "Scarfì, L., Langer, H. and Gresta, S. (2003). High-precision relative locations of two microearthquake clusters "
@@ -24,11 +26,15 @@ def figure(measured: Measured) -> Figure:
         north, east, down = rays(np.array(migration.azimuth_deg), np.array(90 - migration.plunge_deg))
         velocity = migration.speed_km_day * np.array([east, north, down])
     title = f"{found.events:,} events"
-    if found.plane:
-        title += f": strike {found.strike_deg:.0f}° ± {found.strike_error_deg:.1f}°, "
-        title += f"dip {found.dip_deg:.0f}° ± {found.dip_error_deg:.1f}° ({found.plane})"
+    has_plane = found.pole_error_deg is not None and found.pole_error_deg <= LOOSE_POLE_DEG
+    if has_plane:
+        strike_error, dip_error = (math.ceil(error or 0) for error in (found.strike_error_deg, found.dip_error_deg))
+        title += f": strike {found.strike_deg:.0f}° ± {strike_error}°, dip {found.dip_deg:.0f}° ± {dip_error}°"
+        title += f" ({found.plane})"
+    else:
+        title += ", with no clear plane"
     if found.resolved_axes is not None and found.resolved_axes < 2:
-        title += "\nThe plane could be no more than the error ellipsoid"
+        title += "\nThe shape could be no more than the error ellipsoid"
     vectors = np.array([axis.vector for axis in found.axes])
     return cloud_views(
         measured.points_km, measured.days, vectors, found.strike_deg, measured.error_km2, velocity, title
@@ -51,6 +57,11 @@ def plates(session: Session, version: versions.Version, event_ids: list[int]) ->
                 f"their covariance. Twice the roots of the eigenvalues are {sizes} m."
             )
             title = f"Geometry of {family}" if family else f"Geometry of {measured.figures.events:,} events"
+            if (migration := measured.figures.migration) and migration.significant:
+                caption += (
+                    f" A steady migration explains {migration.explained:.0%} of their variance"
+                    f" (p = {migration.p_value:.3f})."
+                )
             made.append(
                 Plate(f"geometry-{run_id}", title, " ".join([caption, *measured.doubts]), figure(measured), (run_id,))
             )
