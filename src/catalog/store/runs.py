@@ -113,7 +113,7 @@ def files(session: Session, file_ids: Iterable[int]) -> list[File]:
 
 
 def get(session: Session, run_id: int) -> Run:
-    if not 1 <= run_id <= latest(session):
+    if not (1 <= run_id <= latest(session) and session.scalar("SELECT id FROM run WHERE id = :run", run=run_id)):
         raise NotFoundError(f"There is no run {run_id}. `catalog sql 'select * from runs'` lists them.")
     (row,) = session.dicts(
         """SELECT run, command, command_line, user_name, started, finished, outcome, as_of_run,
