@@ -1,0 +1,103 @@
+"""The files of a supplement: their names, their checksums, and reading back the tables that have no other reader."""
+
+import csv
+import hashlib
+import json
+import re
+import zipfile
+from collections.abc import Iterator
+from pathlib import Path
+from shutil import copyfileobj
+
+from catalog.errors import InputError
+
+FORMAT = "supplement"  # as the name of a format
+EDITION = 1
+PROVENANCE = "provenance.json"
+CHECKSUMS = "SHA256SUMS"
+DATABASE = "catalog.db"
+QUAKEML = "catalogue.xml"
+STATIONS = "stations.csv"
+STATIONXML = "stations.xml"
+MODEL = "model.csv"
+CORRECTIONS = "station_corrections.csv"
+TIMES = {"correlation": "correlations.csv", "pick_difference": "pick_differences.csv"}
+
+_OPENING = re.compile(rb'\{\s*"supplement_edition": (\d+),')
+_SUM = re.compile(r"([0-9a-f]{64}) [ *](.+)")
+_GUARD = re.compile(r"^'(?=[-=+@\t\r])")
+
+
+def is_provenance(path: Path) -> bool:
+    """Whether this is the file that marks a supplement."""
+    with path.open("rb") as stream:
+        return _OPENING.match(stream.read(64)) is not None
+
+
+def provenance_text(content: dict[str, object]) -> str:
+    return json.dumps({"supplement_edition": EDITION, **content}, indent=1, ensure_ascii=False, allow_nan=False) + "\n"
+
+
+def station_aliases(path: Path, shown_as: Path) -> list[list[str]]:
+    """From the provenance: the network and code that data use, and those of their station."""
+    content = json.loads(path.read_bytes())
+    if content["supplement_edition"] > EDITION:
+        raise InputError(f"{shown_as} is from catalog {content['software']['catalog']}. Install that to ingest it.")
+    return [[*alias["alias"], *alias["station"]] for alias in content["station_aliases"]]
+
+
+def sha256(path: Path) -> str:
+    with path.open("rb") as stream:
+        return hashlib.file_digest(stream, "sha256").hexdigest()
+
+
+def names_in(folder: Path) -> list[str]:
+    return sorted(path.relative_to(folder).as_posix() for path in folder.rglob("*") if not path.is_dir())
+
+
+def write_checksums(folder: Path) -> None:
+    """As `sha256sum --check` reads them."""
+    lines = [f"{sha256(folder / name)}  {name}\n" for name in names_in(folder)]
+    (folder / CHECKSUMS).write_bytes("".join(lines).encode())
+
+
+def read_checksums(path: Path) -> dict[str, str]:
+    """By file name."""
+    lines = path.read_bytes().decode(errors="replace").splitlines()
+    return {match[2]: match[1] for match in map(_SUM.fullmatch, lines) if match}
+
+
+def write_zip(folder: Path, path: Path) -> None:
+    """With no dates or owners, so that the same files make the same archive."""
+    with zipfile.ZipFile(path, "w") as bundle:
+        for name in names_in(folder):
+            entry = zipfile.ZipInfo(name)
+            entry.compress_type, entry.create_system, entry.external_attr = zipfile.ZIP_DEFLATED, 3, 0o100644 << 16
+            entry.file_size = (folder / name).stat().st_size  # which decides whether it needs 64 bits
+            with (folder / name).open("rb") as source, bundle.open(entry, "w") as target:
+                copyfileobj(source, target)
+
+
+def is_zipped(path: Path) -> bool:
+    """Whether a file is a supplement, with nothing added."""
+    try:
+        with zipfile.ZipFile(path) as bundle:
+            sums = map(_SUM.fullmatch, bundle.read(CHECKSUMS).decode().splitlines())
+            is_whole = {match[2] for match in sums if match} | {CHECKSUMS} == set(bundle.namelist())
+            return is_whole and _OPENING.match(bundle.read(PROVENANCE)) is not None
+    except (zipfile.BadZipFile, KeyError, ValueError):
+        return False
+
+
+def rows(path: Path) -> Iterator[dict[str, str]]:
+    """Of a table whose checksum shows it to be as it was written. The cells keep their guards."""
+    with path.open(encoding="utf-8", newline="") as stream:
+        yield from csv.DictReader(stream)
+
+
+def unguarded(cell: str) -> str:
+    """
+    >>> unguarded("'=1+1"), unguarded("'t Zandt")
+    ('=1+1', "'t Zandt")
+    """
+    return _GUARD.sub("", cell) if cell.startswith("'") else cell
