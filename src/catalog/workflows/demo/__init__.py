@@ -1,1 +1,1 @@
-"""The demonstration: `molise` simulates a sequence, and `job` takes it through the chain."""
+"""The demonstration: `molise` and `recordings` simulate a sequence, and `job` takes its files through the chain."""

@@ -1,37 +1,37 @@
-"""`catalog demo`: write a simulated sequence as ordinary files, ingest it, relocate it, and compare with the truth."""
+"""`catalog demo`: write a simulated sequence as ordinary files, take them through the chain, and score the result."""
 
-import io
+import logging
 import os
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
+from itertools import count
 from pathlib import Path
 
-import numpy as np
-
 from catalog.errors import InputError, NotFoundError
-from catalog.formats.hypodd import write
-from catalog.formats.output import replacing
-from catalog.formats.table import write_csv
-from catalog.science import geodesy
 from catalog.science.relocation.progress import Iteration
 from catalog.science.relocation.settings import Settings
-from catalog.store import address, arrays, connection, overview, runs, versions
-from catalog.workflows.demo import molise
+from catalog.science.statistics.settings import GrSettings
+from catalog.store import address, connection, overview
+from catalog.workflows.correlate.job import correlate
+from catalog.workflows.demo import files, molise, scoring
+from catalog.workflows.demo.scoring import Miss
 from catalog.workflows.ingest.job import ingest
 from catalog.workflows.invocation import Database
+from catalog.workflows.locate.job import locate
+from catalog.workflows.magnitude.job import magnitude_ml
+from catalog.workflows.messages import compilation_announced, log
 from catalog.workflows.relocate.job import relocate
+from catalog.workflows.report.job import report
+from catalog.workflows.stats.job import stats
+from catalog.workflows.supplement.job import supplement
 
-_MODEL = "molise"
+TITLE = "Simulated Molise sequence"
+_BULLETIN = "bulletin"
+_TERMS = "Simulated data, for demonstration only"
 
-
-@dataclass(frozen=True)
-class Miss:
-    """Median distances from the true hypocentres."""
-
-    version: str
-    horizontal_m: float
-    depth_m: float
-    total_m: float
+# What a child logger says passes by the filters of its parent.
+_progress = log.getChild("demo")
 
 
 @dataclass(frozen=True)
@@ -40,8 +40,14 @@ class DemoResult:
     database: str
     events: int
     stations: int
-    before: Miss
-    after: Miss
+    before: Miss  # the bulletin
+    after: Miss  # the relocation
+    located: Miss  # from the picks alone
+    master: str  # the event that the relocation holds at its true place
+    correlation_times: int  # measured on the waveforms; none on a repeat, which finds them stored
+    median_magnitude_error: float
+    report: str
+    supplement: str
 
 
 def demo(
@@ -50,20 +56,88 @@ def demo(
     db: Database = None,
     on_iteration: Callable[[Iteration], None] | None = None,
 ) -> DemoResult:
-    """Run the chain on the simulated Molise sequence. The database is catalog.db in the folder unless `db` is given."""
-    folder, sequence = Path(folder), molise.Sequence()
+    """Run the chain on the simulated Molise sequence. The database is catalog.db in the folder unless `db` is given.
+
+    A repeat replaces nothing: it adds versions, a report and a supplement whose names end in -2, and so on.
+    """
+    folder = Path(folder)
     db = db or folder / "catalog.db"
-    _require_no_other_events(db, sequence)
-    ingest(_write_files(folder, sequence), db=db, cc_weight="coefficient")
-    result = relocate(
-        db=db,
-        start="bulletin",
-        model=_MODEL,
-        settings=Settings(master=molise.MASTER, master_at=molise.MASTER_AT, max_pair_deviation_s=1.5),
-        on_iteration=on_iteration,
+    with _a_line_a_step():
+        sequence = molise.Sequence()
+        events, stations = len(sequence.names), len(sequence.codes)
+        _require_no_other_events(db, sequence)
+        files.write_files(folder, sequence)
+        _say("simulate", f"{events} events of the Molise sequence of 2002, at {stations} invented stations")
+
+        added = ingest([folder / name for name in files.INPUTS], db=db).added
+        stored = [f"{added[kind]:,} {kind}" for kind in ("picks", "amplitudes", "waveforms") if added.get(kind)]
+        _say("ingest", ", ".join(stored) or "all is stored already")
+
+        located = locate(db=db, start=_BULLETIN, model=files.MODEL)
+        _say("locate", f"{located.located} events from their picks, with a mean RMS of {located.mean_rms_s:.2f} s")
+
+        measured = correlate(db=db, version=located.version)
+        times = f"{measured.times:,} differential times from {measured.measured:,} pairs of windows"
+        _say("correlate", times if measured.measured else "all is measured already")
+
+        anchored = Settings(master=molise.MASTER, master_at=molise.MASTER_AT)
+        relocated = relocate(db=db, start=located.version, settings=anchored, on_iteration=on_iteration)
+        version = relocated.version
+        _say("relocate", f"{relocated.relocated} events by double differences")
+
+        sized = magnitude_ml(db=db, start=version)
+        values = [one.magnitude for one in sized.magnitudes]
+        _say("magnitude", f"ML {min(values):.1f} to {max(values):.1f}, from {sized.readings} amplitudes")
+
+        described = stats(db=db, version=version, magnitudes=sized.version)
+        layer = f"depths mostly {described.d5_km:.1f} to {described.d95_km:.1f} km"
+        _say("stats", f"{layer}; no b-value, which needs {GrSettings().min_events} events")
+
+        page_path, supplement_path = _unused_paths(folder)
+        page = report(page_path, db=db, version=version, compare=[_BULLETIN, located.version], title=TITLE)
+        _say("report", f"a map, sections and {len(page.figures)} figures on one page")
+        published = supplement(supplement_path, db=db, version=version, title=TITLE, licence=_TERMS)
+        _say("supplement", f"{len(published.files)} files: tables, QuakeML, figures, methods and provenance")
+
+    before, between, after = (scoring.of_locations(db, v, sequence) for v in (_BULLETIN, located.version, version))
+    return DemoResult(
+        folder=str(folder),
+        database=address.resolve(db).name,
+        events=relocated.events,
+        stations=stations,
+        before=before,
+        after=after,
+        located=between,
+        master=molise.MASTER,
+        correlation_times=measured.times,
+        median_magnitude_error=scoring.of_magnitudes(sized.magnitudes, sequence),
+        report=page.file,
+        supplement=published.path,
     )
-    before, after = (_miss(db, version, sequence) for version in (result.parent, result.version))
-    return DemoResult(str(folder), address.resolve(db).name, result.events, len(sequence.stations()), before, after)
+
+
+def _say(step: str, outcome: str) -> None:
+    _progress.info(f"{step:<10}  {outcome}")
+
+
+@contextmanager
+def _a_line_a_step() -> Iterator[None]:
+    """Hold back the steps' own progress, but not their warnings. One notice does for all that they compile."""
+    has_announced = False
+
+    def passes(record: logging.LogRecord) -> bool:
+        nonlocal has_announced
+        if record.getMessage().startswith("Compiling") and not has_announced:
+            has_announced = True
+            _progress.info("Compiling the solvers for this machine as they are needed. This adds a minute, once.")
+        return record.levelno >= logging.WARNING
+
+    log.addFilter(passes)
+    try:
+        with compilation_announced():
+            yield
+    finally:
+        log.removeFilter(passes)
 
 
 def _require_no_other_events(db: Database, sequence: molise.Sequence) -> None:
@@ -79,34 +153,8 @@ def _require_no_other_events(db: Database, sequence: molise.Sequence) -> None:
         )
 
 
-def _write_files(folder: Path, sequence: molise.Sequence) -> list[Path]:
-    """Returns the files to ingest."""
-    names = ("phase.dat", "station.dat", "dt.cc", f"{_MODEL}.csv", "truth.csv", "README.txt")
-    phases, stations, pairs, model, truth, readme = texts = [io.StringIO() for _ in names]
-    readme.write(molise.NOTICE)
-    write.write_phases(phases, sequence.events())
-    write.write_stations(stations, sequence.stations())
-    write.write_pairs(pairs, sequence.pairs())
-    write_csv(model, ["top_km", "vp_km_s", "vs_km_s"], [layer[:3] for layer in molise.LAYERS])
-    places = (axis.tolist() for axis in vars(sequence.truth).values())
-    write_csv(truth, ["event", "latitude", "longitude", "depth_km"], zip(sequence.names, *places, strict=True))
-    contents = {folder / name: text.getvalue() for name, text in zip(names, texts, strict=True)}
-    for path, content in contents.items():
-        if path.exists() and path.read_bytes() != content.encode():
-            raise InputError(f"{path} exists and is not the demo's own. Name another folder.")
-    folder.mkdir(parents=True, exist_ok=True)
-    for path, content in contents.items():
-        with replacing(path) as stream:
-            stream.write(content)
-    return list(contents)[:4]
-
-
-def _miss(db: Database, version: str, sequence: molise.Sequence) -> Miss:
-    with connection.reading(address.resolve(db)) as session:
-        rows = arrays.origins(session, versions.get(session, version).id, runs.latest(session))
-    truth = sequence.truth.take(np.array([sequence.names.index(name) for name in rows["name"]]))
-    horizontal_km, _ = geodesy.distance_azimuth(truth.latitude, truth.longitude, rows["latitude"], rows["longitude"])
-    depth_km = np.abs(rows["depth_km"] - truth.depth_km)
-    return Miss(
-        version, *(1000 * float(np.median(km)) for km in (horizontal_km, depth_km, np.hypot(horizontal_km, depth_km)))
-    )
+def _unused_paths(folder: Path) -> tuple[Path, Path]:
+    """For the report and the supplement. One that is there already may be the user's."""
+    endings = (f"-{number}" if number > 1 else "" for number in count(1))
+    pairs = ((folder / f"report{ending}.html", folder / f"supplement{ending}") for ending in endings)
+    return next(pair for pair in pairs if not any(map(os.path.lexists, pair)))

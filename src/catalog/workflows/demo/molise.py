@@ -5,6 +5,7 @@ automatic bulletin (Table I) is the start, and the model their Table III. Statio
 origin times and all data are invented.
 """
 
+from dataclasses import replace
 from datetime import UTC, datetime
 
 import numpy as np
@@ -13,7 +14,7 @@ from catalog import times
 from catalog.records import Event, Layer, Magnitude, Origin, Pair, Pick, Station, Stream, Wave
 from catalog.science import geodesy
 from catalog.science.relocation.problem import Positions, Problem
-from catalog.science.simulation import Coverage, Errors, simulate
+from catalog.science.simulation import EXACT, Coverage, Errors, simulate
 from catalog.science.traveltime.model import VelocityModel
 
 NOTICE = "These data are simulated, from the tables of Console & Giuntini. The stations are invented.\n"
@@ -56,6 +57,7 @@ _CENTRE = (41.7, 14.9)
 _STATION_COUNT = 21
 _WAVES: tuple[Wave, Wave] = ("P", "S")
 _SEED = 2002
+_ERRORS = Errors(pick_s=0.1, correlation_s=0.01, period_s=0.3)
 
 
 class Sequence:
@@ -67,34 +69,48 @@ class Sequence:
         table[int(MASTER) - 1, [4, 3, 5]] = MASTER_AT
         self.names = [str(number) for number in range(1, len(table) + 1)]
         self.truth = Positions(table[:, 4], table[:, 3], table[:, 5])
-        self._magnitudes = table[:, 0].tolist()
+        self.magnitudes = table[:, 0]
         random = np.random.default_rng(_SEED)
         minutes_us = [
             times.from_datetime(datetime.strptime(label, "%y%m%d%H%M").replace(tzinfo=UTC)) for label in labels
         ]
         self._start_us = (np.array(minutes_us) + random.integers(0, 6000, len(labels)) * 10_000).tolist()
+        self.sites, self.model = _sites(random), VelocityModel.from_layers(LAYERS)
+        self.codes = [f"SIM{site + 1:02}" for site in range(_STATION_COUNT)]
+        late_s = random.normal(0, 0.5, len(table))
+        self.origin_us = np.array(self._start_us) - np.rint(late_s * times.MICROSECONDS).astype(np.int64)
         self.problem: Problem = simulate(
             self.truth,
             Positions(table[:, 2], table[:, 1], np.full(len(table), 10.0)),
-            _sites(random),
-            VelocityModel.from_layers(LAYERS),
-            time_error_s=random.normal(0, 0.5, len(table)),
-            errors=Errors(pick_s=0.1, correlation_s=0.01, period_s=0.3),
+            self.sites,
+            self.model,
+            time_error_s=late_s,
+            errors=_ERRORS,
             coverage=Coverage(p_fraction=0.9, s_fraction=0.4, correlated_neighbours=len(table)),
             seed=_SEED,
         )
 
+    def delays_s(self) -> np.ndarray:
+        """What the true earth adds to the model's times, by event, site and wave. The picks hold the same."""
+        true_s, model_s = (
+            simulate(
+                self.truth, self.truth, self.sites, self.model, errors=errors, coverage=Coverage(1, 1, 1), seed=_SEED
+            ).picks.travel_time_s
+            for errors in (replace(_ERRORS, pick_s=0, blunder_fraction=0), EXACT)
+        )
+        return (true_s - model_s).reshape(len(self.truth), len(self.sites), 2)
+
     def stations(self) -> list[Station]:
-        sites = self.problem.sites
+        sites = self.sites
         rows = zip(sites.latitude.tolist(), sites.longitude.tolist(), (-1000 * sites.depth_km).tolist(), strict=True)
-        return [Station("", _code(site), *row) for site, row in enumerate(rows)]
+        return [Station("", self.codes[site], *row) for site, row in enumerate(rows)]
 
     def events(self) -> list[Event]:
         start, picks = self.problem.start, self.problem.picks
         events = [
             Event(name, origins=[Origin(time_us, *place)], magnitudes=[Magnitude(magnitude)])
             for name, time_us, magnitude, *place in zip(
-                *(self.names, self._start_us, self._magnitudes),
+                *(self.names, self._start_us, self.magnitudes.tolist()),
                 *(axis.tolist() for axis in vars(start).values()),
                 strict=True,
             )
@@ -103,7 +119,9 @@ class Sequence:
             *(column.tolist() for column in vars(picks).values()), strict=True
         ):
             time_us = self._start_us[event] + round(100 * time_s) * 10_000
-            events[event].picks.append(Pick(Stream("", _code(site)), time_us, None, _WAVES[wave], source_weight=weight))
+            events[event].picks.append(
+                Pick(Stream("", self.codes[site]), time_us, None, _WAVES[wave], source_weight=weight)
+            )
         return events
 
     def pairs(self) -> list[Pair]:
@@ -112,12 +130,8 @@ class Sequence:
         for first, second, site, wave, dt_s, weight in zip(*(column.tolist() for column in columns), strict=True):
             if (first, second) not in pairs:
                 pairs[first, second] = Pair("correlation", self.names[first], self.names[second], [])
-            pairs[first, second].times.append((_code(site), _WAVES[wave], dt_s, weight, None))
+            pairs[first, second].times.append((self.codes[site], _WAVES[wave], dt_s, weight, None))
         return list(pairs.values())
-
-
-def _code(site: int) -> str:
-    return f"SIM{site + 1:02}"
 
 
 def _sites(random: np.random.Generator) -> Positions:
