@@ -17,7 +17,7 @@ from catalog.store import address, connection, families, runs, versions
 from catalog.workflows import invocation
 from catalog.workflows.master_event import plates
 from catalog.workflows.master_event.job import master_event
-from catalog.workflows.relocate.job import RelocateResult
+from catalog.workflows.relocate.result import RelocateResult
 
 COMMAND = ("relocate", "--method", "master-event")
 

@@ -14,7 +14,7 @@ if TYPE_CHECKING:
     from catalog.science.relocation.progress import Iteration
     from catalog.store.selection import Selection
     from catalog.workflows.master_event.job import MasterEventResult
-    from catalog.workflows.relocate.job import RelocateResult
+    from catalog.workflows.relocate.result import RelocateResult
 
 _METHODS = ("double-difference", "master-event")
 _PLACE = "LAT,LON,DEPTH_KM"

@@ -1,6 +1,8 @@
-"""Comparing hypocentres that were computed again with the version that their run stored."""
+"""Comparing what was computed again with what its run stored: a summary, or the hypocentres of a version."""
 
-from collections.abc import Mapping
+import math
+from collections.abc import Iterator, Mapping
+from typing import Any
 
 import numpy as np
 
@@ -14,6 +16,7 @@ from catalog.store.session import Session
 
 SAME_M = 0.001
 SAME_S = 2e-6  # times are stored to the microsecond
+_MOST_LISTED = 10
 
 
 class Comparison(list[str]):
@@ -21,6 +24,40 @@ class Comparison(list[str]):
 
     max_shift_m: float | None = None
     max_time_shift_s: float | None = None
+
+
+def differences(then: Mapping[str, Any], now: Mapping[str, Any]) -> list[str]:
+    """Where a result departs from a run's summary by more than rounding.
+
+    Only the keys of both count: a summary holds more than is computed again, and a later release may add figures.
+
+    >>> differences({"b": 1.0, "x": [{"n": 2}], "removed": {}}, {"b": 1.0 + 1e-12, "x": ({"n": 3},), "new": 0})
+    ['x[0].n was 2 and is now 3']
+    >>> differences({"stations": {"A": 1}, "x": [1]}, {"stations": {"A": 1, "B": 2}, "x": []})
+    ['stations.B was None and is now 2', 'the number of x was 1 and is now 0']
+    """
+    if not (keys := [key for key in now if key in then]):
+        return ["the run's summary has none of the figures"]
+    found = [line for key in keys for line in _unequal(key, then[key], now[key])]
+    return found if len(found) <= _MOST_LISTED else [*found[:_MOST_LISTED], f"and {len(found) - _MOST_LISTED:,} more"]
+
+
+def _unequal(name: str, then: Any, now: Any) -> Iterator[str]:
+    if isinstance(then, Mapping) and isinstance(now, Mapping):
+        now = {str(key): value for key, value in now.items()}  # as JSON stores them
+        for key in {**then, **now}:
+            yield from _unequal(f"{name}.{key}", then.get(key), now.get(key))
+    elif isinstance(then, list | tuple) and isinstance(now, list | tuple):
+        if len(then) != len(now):
+            yield f"the number of {name} was {len(then)} and is now {len(now)}"
+        else:
+            for number, pair in enumerate(zip(then, now, strict=True)):
+                yield from _unequal(f"{name}[{number}]", *pair)
+    elif isinstance(then, float) and isinstance(now, float):
+        if not math.isclose(then, now, rel_tol=1e-6, abs_tol=1e-9):
+            yield f"{name} was {then:.9g} and is now {now:.9g}"
+    elif then != now:
+        yield f"{name} was {then} and is now {now}"
 
 
 def with_version(

@@ -6,8 +6,8 @@ from catalog.errors import NotFoundError
 from catalog.science.relocation.problem import Tally
 from catalog.store import clouds, runs, versions
 from catalog.store.session import Session
+from catalog.workflows.comparing import differences
 from catalog.workflows.geometry import measuring
-from catalog.workflows.weights.readings import differences
 
 
 def measure_again(session: Session, run: runs.Run) -> measuring.Measured:

@@ -9,7 +9,6 @@ from catalog.workflows import comparing
 from catalog.workflows.master_event import plan as planning
 from catalog.workflows.master_event import results
 from catalog.workflows.relocate import saving
-from catalog.workflows.weights.readings import differences
 
 
 def again(session: Session, run: runs.Run) -> list[str]:
@@ -23,5 +22,5 @@ def again(session: Session, run: runs.Run) -> list[str]:
     statuses |= {event_id: status for status, event_ids in inputs.shared.others.items() for event_id in event_ids}
     times_us = saving.new_times_us(inputs.shared, solution)[moved]
     found = comparing.with_version(session, run, statuses, ids[moved], solution.positions.take(moved), times_us)
-    found += differences(run.summary, asdict(results.tested(plan, inputs, located, solution, [])))[:10]
+    found += comparing.differences(run.summary, asdict(results.tested(plan, inputs, located, solution, [])))
     return found

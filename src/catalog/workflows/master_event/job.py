@@ -13,15 +13,16 @@ from catalog.workflows.master_event import plan as planning
 from catalog.workflows.master_event import results
 from catalog.workflows.master_event.plan import Inputs, Plan, Stability
 from catalog.workflows.messages import listed, some, warn
-from catalog.workflows.relocate import job as relocation
 from catalog.workflows.relocate import plan as relocation_plan
 from catalog.workflows.relocate import saving
+from catalog.workflows.relocate.checks import check_inputs, check_master
+from catalog.workflows.relocate.result import RelocateResult, result_of
 
 DEFAULT_NAME = "master"
 
 
 @dataclass(frozen=True)
-class MasterEventResult(results.Tests, relocation.RelocateResult):
+class MasterEventResult(results.Tests, RelocateResult):
     """`iterations` is empty, since each event is solved by itself."""
 
 
@@ -74,8 +75,8 @@ def master_event(
     warnings: list[str] = []
     removed |= inputs.shared.loaded.removed
     _check_masters(masters, inputs, parent.name, warnings)
-    relocation.check_inputs(inputs.shared, plan.shared, removed, warnings)
-    relocation.check_master(inputs.shared, settings, warnings)
+    check_inputs(inputs.shared, plan.shared, removed, warnings)
+    check_master(inputs.shared, settings, warnings)
     located, solution = planning.solve(plan, inputs)
     removed |= solution.removed
     results.review(plan, inputs, located, solution, warnings)
@@ -91,7 +92,7 @@ def master_event(
         run_id = recording.start(session, call, recorded, read)
         version_id = versions.create(session, run_id, name, "relocation", parent_id=parent.id, model_id=stored.id)
         saving.save(session, run_id, version_id, parent.id, inputs.shared, solution)
-        usual = relocation.result_of(run_id, recorded, inputs.shared, solution, removed, warnings)
+        usual = result_of(run_id, recorded, inputs.shared, solution, removed, warnings)
         usual = replace(usual, median_relative_sigma_km=results.median_sigmas_km(located))
         result = MasterEventResult(**vars(usual), **vars(tests))
         runs.finish(session, run_id, {key: value for key, value in asdict(result).items() if key != "run"})

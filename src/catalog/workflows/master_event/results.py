@@ -13,8 +13,7 @@ from catalog.science.relocation.solution import Solution
 from catalog.science.relocation.state import UNLINKED
 from catalog.workflows.master_event.plan import Inputs, Plan
 from catalog.workflows.messages import some, warn
-
-_SUSPECT_AGREEMENT = 0.4
+from catalog.workflows.relocate.checks import check_sign
 
 
 @dataclass(frozen=True)
@@ -135,12 +134,7 @@ def review(plan: Plan, inputs: Inputs, located: Located, solution: Solution, war
     ):
         if names := inputs.shared.origins["name"][marked].tolist():
             warn(warnings, what.format(some("event", names)))
-    if solution.lag_agreement is not None and solution.lag_agreement < _SUSPECT_AGREEMENT and solution.times_used[0]:
-        warn(
-            warnings,
-            f"Only {solution.lag_agreement:.0%} of the correlation times have the sign of the picks' differences. If "
-            "they are travel time 2 minus travel time 1, each event is mirrored in its master.",
-        )
+    check_sign(solution, "each event is mirrored in its master", warnings)
 
 
 def median_sigmas_km(located: Located) -> dict[str, float | None]:

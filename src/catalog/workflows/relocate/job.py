@@ -2,52 +2,29 @@
 
 import os
 from collections.abc import Callable
-from dataclasses import asdict, dataclass, replace
+from dataclasses import asdict, replace
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
-from catalog.errors import CatalogError, NotFoundError, SettingsError
-from catalog.science import geodesy
+from catalog.errors import CatalogError, NotFoundError
 from catalog.science.relocation import stopping
 from catalog.science.relocation.progress import Iteration
-from catalog.science.relocation.rays import cartesian_km
 from catalog.science.relocation.settings import Settings
 from catalog.science.relocation.solution import Solution
-from catalog.science.relocation.state import OTHER_CLUSTER, RELOCATED
+from catalog.science.relocation.state import OTHER_CLUSTER
 from catalog.store import address, connection, models, reviews, runs, versions
 from catalog.store.selection import Selection, select
 from catalog.workflows import invocation
 from catalog.workflows.invocation import Database
-from catalog.workflows.messages import listed, log, some, warn
+from catalog.workflows.messages import listed, some, warn
 from catalog.workflows.relocate import saving
+from catalog.workflows.relocate.checks import check_inputs, check_master, check_sign
 from catalog.workflows.relocate.control import pairing_for, read_control
 from catalog.workflows.relocate.plan import Inputs, Plan, read, solve
+from catalog.workflows.relocate.result import RelocateResult, result_of
 
 DEFAULT_NAME = "dd"
-_SUSPECT_AGREEMENT = 0.4
-_MAX_MASTER_SHIFT_KM = 100
-
-
-@dataclass(frozen=True)
-class RelocateResult:
-    run: int
-    version: str
-    parent: str
-    model: str | None  # None for the model of a control file
-    events: int
-    relocated: int
-    statuses: dict[str, int]
-    clusters: int
-    correlations_used: int
-    pick_differences_used: int
-    removed: dict[str, int]  # how much each filter removed
-    iterations: list[Iteration]
-    stopped_by: str
-    median_shift_km: float
-    median_relative_sigma_km: dict[str, float | None]  # east, north and depth
-    warnings: list[str]
 
 
 def relocate(
@@ -129,54 +106,8 @@ def relocate(
     return result
 
 
-def check_inputs(inputs: Inputs, plan: Plan, removed: dict[str, int], warnings: list[str]) -> None:
-    loaded, settings = inputs.loaded, plan.settings
-    if len(inputs.origins) < 2:
-        raise SettingsError(f"Relocation needs two located events, and has {len(inputs.origins)}.{listed(removed)}")
-    if loaded.unplaced:
-        warn(warnings, f"No one position is known for {some('station', loaded.unplaced)}.")
-    data = {
-        "picks": loaded.picks,
-        "correlation times": loaded.correlations,
-        "pick differences": loaded.pick_differences,
-    }
-    if not any(map(len, data.values())):
-        raise NotFoundError(f"These events have no picks or differential times at known stations.{listed(removed)}")
-    if settings.min_coefficient is not None and np.isnan(loaded.correlations.coefficient).any():
-        warn(
-            warnings,
-            "--min-coefficient leaves alone the times whose weight is not known to be a coefficient. "
-            "Use --min-weight, or ingest with --cc-weight.",
-        )
-    log.info(
-        f"Relocating {len(inputs.origins):,} events at {len(loaded.sites):,} sensors, from "
-        + ", ".join(f"{len(rows):,} {what}" for what, rows in data.items() if len(rows))
-    )
-
-
-def check_master(inputs: Inputs, settings: Settings, warnings: list[str]) -> None:
-    if settings.master_at is None:
-        return
-    for start in inputs.origins[inputs.origins["name"] == settings.master]:
-        distance_km = geodesy.distance_azimuth(start["latitude"], start["longitude"], *settings.master_at[:2])[0][0]
-        if distance_km > _MAX_MASTER_SHIFT_KM:
-            raise SettingsError(
-                f"--master-at is {distance_km:,.0f} km from the master's start at {start['latitude']:.4f},"
-                f"{start['longitude']:.4f}, and the limit is {_MAX_MASTER_SHIFT_KM}. Give latitude first."
-            )
-        if settings.fix_depth and abs(start["depth_km"] - settings.master_at[2]) > 0.001:
-            warn(
-                warnings, f"--fix-depth keeps the master at {start['depth_km']:g} km, not at the depth of --master-at."
-            )
-
-
 def _review(inputs: Inputs, plan: Plan, solution: Solution, warnings: list[str]) -> None:
-    if solution.lag_agreement is not None and solution.lag_agreement < _SUSPECT_AGREEMENT and solution.times_used[0]:
-        warn(
-            warnings,
-            f"Only {solution.lag_agreement:.0%} of the correlation times have the sign of the picks' differences. If "
-            "they are event 2 minus event 1, this result is wrong: they must be travel time 1 minus travel time 2.",
-        )
+    check_sign(solution, "this result is wrong", warnings)
     moved = solution.cluster > 0
     for marked, what in (
         (
@@ -197,37 +128,3 @@ def _review(inputs: Inputs, plan: Plan, solution: Solution, warnings: list[str])
         )
     if plan.settings.master is not None and solution.cluster.max() > 1:
         warn(warnings, "The master anchors its own cluster. Each of the others stays at its starting centroid.")
-
-
-def result_of(
-    run_id: int,
-    recorded: dict[str, Any],
-    inputs: Inputs,
-    solution: Solution,
-    removed: dict[str, int],
-    warnings: list[str],
-) -> RelocateResult:
-    moved = solution.cluster > 0
-    statuses = {RELOCATED: int(moved.sum())} | {why: len(ids) for why, ids in saving.unmoved(inputs, solution).items()}
-    shift_km = np.linalg.norm(cartesian_km(solution.positions) - cartesian_km(inputs.loaded.start), axis=1)
-    sigmas_km = np.median(np.sqrt(np.einsum("eii->ei", solution.relative_covariance[moved])), axis=0).tolist()
-    return RelocateResult(
-        run=run_id,
-        version=recorded["name"],
-        parent=recorded["start"],
-        model=recorded["model"],
-        events=sum(statuses.values()),
-        relocated=statuses[RELOCATED],
-        statuses=statuses,
-        clusters=len(np.unique(solution.cluster[moved])),
-        correlations_used=solution.times_used[0],
-        pick_differences_used=solution.times_used[1],
-        removed=removed,
-        iterations=list(solution.iterations),
-        stopped_by=solution.stopped_by,
-        median_shift_km=float(np.median(shift_km[moved])),
-        median_relative_sigma_km={
-            axis: None if np.isnan(km) else km for axis, km in zip(("east", "north", "depth"), sigmas_km, strict=False)
-        },
-        warnings=warnings,
-    )
