@@ -18,7 +18,7 @@ sys.path.insert(0, str(Path(__file__).resolve().parents[1] / "tests"))
 from recordings import study
 
 from catalog.science.correlation import measure as kernel
-from catalog.science.correlation.settings import CorrelationSettings, Shape
+from catalog.science.correlation.settings import Shape
 
 _PEER_CALLS = 2000
 
@@ -30,10 +30,10 @@ def kernel_rate() -> float:
     rows = kernel.scaled(sum(noise[..., n : n + shape.width] for n in range(6)))
     first = np.arange(len(rows)).repeat(100)
     second = (first + random.integers(1, 200, len(first))) % len(rows)
-    seconds = []
+    jobs, seconds = (first, second, np.ones_like(first), np.full_like(first, shape.length)), []
     for _ in range(5):
         started = time.process_time()
-        kernel.measure(rows, first, second, shape, CorrelationSettings())
+        kernel.scan(rows, jobs, shape)
         seconds.append(time.process_time() - started)
     return len(first) / min(seconds)
 

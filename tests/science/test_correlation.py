@@ -35,7 +35,7 @@ def record(late_s=0.0, rate_hz=100.0, start_us=0, signal=wave):
 def compared(firsts, seconds, rate_hz=100.0, arrivals_us=None, **options):
     settings, count = CorrelationSettings(**options), len(firsts)
     shape = Shape.of(settings, 0, rate_hz)
-    rows, faults = prepare([*firsts, *seconds], arrivals_us or [ARRIVAL_US] * 2 * count, shape)
+    rows, faults, _ = prepare([*firsts, *seconds], arrivals_us or [ARRIVAL_US] * 2 * count, shape)
     assert not faults.any()
     return measure(scaled(rows[:, None]), np.arange(count), count + np.arange(count), shape, settings)
 
@@ -56,7 +56,6 @@ def test_known_shifts_at_signal_to_noise_10(method):
     firsts, seconds, late_s = noisy_pairs(10)
     found, swapped = compared(firsts, seconds, method=method), compared(seconds, firsts, method=method)
     error = 100 * (found.lag_s - late_s)  # samples
-    print(method, np.sqrt(np.mean(error**2)), error.mean(), np.abs(error).max(), np.mean(np.abs(error) <= 0.05))
     assert not found.refusal.any()
     assert np.sqrt(np.mean(error**2)) <= 0.05
     assert abs(error.mean()) < 3 * error.std() / np.sqrt(len(error))
@@ -78,7 +77,6 @@ def test_the_cross_spectral_error_is_the_real_one(signal_to_noise):
     firsts, seconds, late_s = noisy_pairs(signal_to_noise)
     found = compared(firsts, seconds, method="cross-spectral")
     ratio = np.sqrt(np.mean((found.lag_s - late_s) ** 2) / np.mean(found.error_s**2))
-    print(ratio, found.coherency.mean(), found.quality.mean())
     assert 0.75 < ratio < 1.3
     assert 0.6 < found.coherency.mean() < 1
     assert 80 < found.quality.mean() < 100
@@ -154,7 +152,7 @@ def spoiled(how):
     ],
 )
 def test_faults_of_the_recording(segment, reason):
-    rows, faults = prepare([segment], [ARRIVAL_US], Shape.of(CorrelationSettings(), 0, 100.0))
+    rows, faults, _ = prepare([segment], [ARRIVAL_US], Shape.of(CorrelationSettings(), 0, 100.0))
     assert refusals.REASONS[faults[0]] == reason
     assert np.isfinite(rows).all()
 
@@ -172,7 +170,6 @@ def test_obspys_doublet(method):
     first, second = (next(iter(waveforms.read(path, "archive").values())) for path in files)
     picks_us = [obspy.UTCDateTime(f"2010-05-27T16:{time}").ns // 1000 for time in ("24:33.315", "27:30.585")]
     found = compared(first, second, 200.0, picks_us, method=method, p_window_s=(0.05, 0.2), max_lag_s=0.1)
-    print(method, found.lag_s, found.coefficient)
     assert found.refusal[0] == 0
     assert found.lag_s[0] == pytest.approx(-0.0145, abs=0.001)
 

@@ -14,9 +14,12 @@ import catalog
 from catalog.errors import NotFoundError
 from catalog.records import Stream
 from catalog.science.correlation.settings import CorrelationSettings as Settings
+from catalog.science.relocation.rays import Rays, trace
 from catalog.science.segment import Segment
 from catalog.science.seismograms import Recording
-from catalog.store import address, connection, runs, versions
+from catalog.science.traveltime.model import VelocityModel
+from catalog.science.traveltime.tracer import Tracer
+from catalog.store import address, arrays, connection, models, runs, versions
 from catalog.store.selection import Selection
 from catalog.workflows import arrivals, loading
 from catalog.workflows.correlate import plan, plates, saving, tasks, work
@@ -47,10 +50,6 @@ def loaded(db, **options):
 
 def residual_rms_s(db, version):
     """Of the times that count, at a version's hypocentres."""
-    from catalog.science.relocation.rays import Rays, trace
-    from catalog.science.traveltime.model import VelocityModel
-    from catalog.science.traveltime.tracer import Tracer
-    from catalog.store import arrays, models
 
     with connection.reading(address.resolve(db)) as session:
         origins = arrays.origins(session, versions.get(session, version).id, runs.latest(session))
@@ -187,8 +186,21 @@ def test_each_fault_is_refused_by_its_reason(made, file):
     assert correlate(db=file, settings=Settings(p_window_s=(0.1, 4), phases="P")).refused["S in the P window"] > 10
 
 
+def test_noise_at_predicted_arrivals_and_an_event_entered_twice(made, file, write):
+    lines = made.texts[0].read_text().splitlines()
+    twin = [lines[0].rpartition(" ")[0] + " 7", *lines[1:9]]
+    write(made.texts[0], "\n".join(line for line in [*lines, *twin] if not line.startswith("ST3")))
+    quiet = Segment(0, 100.0, np.random.default_rng(0).integers(-50, 50, 3000))
+    traces = made.traces(2)
+    made.write(2, traces | {s: replace(quiet, start_us=traces[s].start_us) for s in traces if s.station == "ST3"})
+    catalog.ingest(made.folder, db=file)
+    assert correlate(db=file).refused == {"no signal": 6 * 2, "same samples": 8}
+
+
 def test_unequal_rates_and_turned_sensors(made, file, write):
-    made.write(1, made.traces(1, study(made.folder.parent / "fast", size_km=0.005, recording=Recording(250)).seismograms))
+    made.write(
+        1, made.traces(1, study(made.folder.parent / "fast", size_km=0.005, recording=Recording(250)).seismograms)
+    )
     lines = [
         "#Network|Station|Location|Channel|Latitude|Longitude|Elevation|Depth|Azimuth|Dip|SensorDescription|Scale|"
     ]
@@ -264,7 +276,6 @@ def test_muara_laboh(shared_data, file):
     result = correlate(db=file)
     catalog.relocate(db=file)
     before_s, after_s = (residual_rms_s(file, version) for version in ("bulletin", "dd"))
-    print(result, before_s, after_s)
     assert value(file, "select count(*) from correlations where coefficient >= 0.7") >= 500
     assert result.median_closure_s <= 0.004
     assert after_s < before_s / 2
@@ -277,5 +288,4 @@ def test_whataroa(shared_data, file):
     assert {"SHZ", "EHH", "HHZ"} <= {channel for (channel,) in rows(file, "select channel from correlations")}
     assert catalog.relocate(db=file).correlations_used >= 500
     before_s, after_s = (residual_rms_s(file, version) for version in ("bulletin", "dd"))
-    print(result, before_s, after_s)
     assert after_s < before_s / 2

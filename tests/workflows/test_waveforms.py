@@ -19,6 +19,7 @@ from catalog.records import Stream
 from catalog.science.segment import Segment
 from catalog.store import address, connection, runs
 from catalog.workflows.waveforms import reading
+from catalog.workflows.waveforms.again import differences
 from catalog.workflows.waveforms.index import UnavailableError, WaveformIndex
 from catalog.workflows.waveforms.job import check_waveforms, forget_waveforms, move_waveforms
 
@@ -86,6 +87,8 @@ def test_only_what_changed_is_indexed_again(db, archive, monkeypatch):
 
     assert catalog.ingest(archive, db=db).added["waveform_files"] == 2
     assert value(db, "select count(*) from waveforms") == 4
+    with connection.reading(address.resolve(db)) as session:
+        assert (differences(session, 1), differences(session, 2)) == ([f"{archive / 'a/1'} is altered"], [])
     assert index_of(db).spans(Z) == [(at(1), at(2499)), (at(3000), at(3599))]
     assert index_of(db, 1).spans(Z) == [(at(0), at(2499)), (at(3000), at(3499))]
     assert check_waveforms(db=db).unchanged == 4

@@ -26,8 +26,8 @@ def pair_figure(event1: str, event2: str, comparisons: Mapping[str, Comparison])
             figure.text(0.5, 0.5, f"All windows of events {event1} and {event2} are refused.", ha="center")
             return figure
         grid = figure.subplots(len(shown), 3, sharex="col", squeeze=False, width_ratios=(3.4, 1.1, 1.1))
-        for axes, name in zip(grid, shown, strict=True):
-            _row(*axes, name, comparisons[name])
+        for (waves, lags, spectrum), name in zip(grid, shown, strict=True):
+            _row(waves, lags, spectrum, name, comparisons[name])
         labels = ("Time from the arrival of the first, s", "Lag, s", "Frequency, Hz")
         for top, bottom, title, label in zip(grid[0], grid[-1], ("", "Coefficient", "Coherency"), labels, strict=True):
             top.set_title(title)

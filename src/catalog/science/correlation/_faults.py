@@ -1,4 +1,4 @@
-"""Faults of the recording, looked for in the raw samples."""
+"""Faults of the recording, looked for in the samples before they are filtered."""
 
 import numpy as np
 from numba import njit

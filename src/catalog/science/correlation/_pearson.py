@@ -133,13 +133,13 @@ def _highest(r: Floats, count: int, padded: int, size: Floats, bits: Ints) -> tu
         top = max(top, bits[k])
     for k in range(padded):
         best = max(best, np.int32(k) if bits[k] == top else np.int32(0))
-    best = np.int32(min(best, count - 1))
-    size[best], least = 0, zero if r[best] > 0 else np.float32(-2)
+    place = min(int(best), count - 1)
+    size[place], least = 0, zero if r[place] > 0 else np.float32(-2)
     for k in range(padded):
         value = bits[k]
         rival = max(rival, value if r[k] > least else np.int32(0))
     bits[0] = rival
-    return best, size[0]
+    return place, size[0]
 
 
 @njit(**_INNER)

@@ -71,7 +71,7 @@ def measure(
     for values, least, most in ((first, 0, len(rows) - 1), (second, 0, len(rows) - 1), (length, 2, shape.length)):
         if len(values) and not least <= values.min() <= values.max() <= most:
             raise ValueError(f"values from {values.min()} to {values.max()}, which must be from {least} to {most}")
-    lag, coefficient, rival = _peaks(rows, (first, second, parts, length), shape).T
+    lag, coefficient, rival = scan(rows, (first, second, parts, length), shape).T
     result, coefficient = Measured.empty(len(first)), np.clip(coefficient, -1, 1)
     size = np.abs(coefficient)
     result.refusal[size - np.minimum(rival, size) < settings.min_peak_margin] = refusals.SECOND_PEAK
@@ -91,8 +91,8 @@ def measure(
     return result
 
 
-def _peaks(rows: Floats, jobs: tuple[Ints, ...], shape: Shape) -> Floats:
-    """On threads of our own: numba's would triple the time to compile, and cannot all be called from threads."""
+def scan(rows: Floats, jobs: tuple[Ints, ...], shape: Shape) -> Floats:
+    """Run the kernel on jobs that were checked. The threads are our own, as numba's triple the time to compile."""
     samples = np.concatenate([rows.ravel(), np.zeros(LAGS)], dtype=np.float32)
     sums, squares = np.zeros((2, len(samples)))
     for totals, values in ((sums, rows), (squares, np.square(rows, dtype=float))):

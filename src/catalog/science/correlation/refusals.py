@@ -1,8 +1,12 @@
-"""Why a measurement is refused. The database holds the names, and arrays the numbers."""
+"""Why a measurement is refused. The database holds the names, and arrays the numbers.
+
+Of two faults, the later in the list is told. `_faults` has the numbers compiled in: delete its cache if they change.
+"""
 
 REASONS = (
     "",
     "gap",
+    "no signal",
     "dead channel",
     "clipping",
     "spike",
@@ -21,6 +25,7 @@ REASONS = (
 (
     ACCEPTED,
     GAP,
+    NO_SIGNAL,
     DEAD,
     CLIPPING,
     SPIKE,

@@ -12,6 +12,7 @@ SComponent = Literal["horizontals", "sh"]
 
 _HIGH_HZ, _HIGH_OF_RATE, _BAND_RATIO = 30.0, 0.25, 10  # the default band
 _FULL_RATE_HZ = 80.0  # below this the default windows and lag grow, to hold as many samples
+_LEAST_RATE_HZ = 10.0  # below this the default band would hold only microseisms, so there is none
 _WINDOWS_S = ((0.1, 0.5), (0.2, 0.8))  # before and after P and S
 _LAGS_S = (0.2, 0.3)
 _LONGEST_S = 60.0
@@ -94,6 +95,8 @@ class Shape:
         high_hz = min(_HIGH_HZ, _HIGH_OF_RATE * rate_hz)
         low_hz, high_hz = settings.band_hz or (high_hz / _BAND_RATIO, high_hz)
         high_hz = min(high_hz, rate_hz / 2)
+        if rate_hz < _LEAST_RATE_HZ and not settings.band_hz:
+            low_hz = high_hz
         before_s, after_s = settings.window_s(wave, rate_hz)
         lag_s = settings.lag_s(wave, rate_hz)
         rate_hz /= max(int(rate_hz / max(_SAMPLES_A_CYCLE * high_hz, 4 * MIN_SAMPLES / (before_s + after_s))), 1)

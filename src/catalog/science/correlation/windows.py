@@ -13,21 +13,22 @@ from catalog.science.relocation.problem import Floats, Ints
 from catalog.science.segment import Segment
 
 
-def prepare(segments: Sequence[Segment], arrivals_us: Sequence[int], shape: Shape) -> tuple[Floats, Ints]:
-    """A row for each segment, and its fault or 0. The rates may be any, down to that of the shape.
+def prepare(segments: Sequence[Segment], arrivals_us: Sequence[int], shape: Shape) -> tuple[Floats, Ints, Floats]:
+    """For each segment a row, its fault or 0, and the RMS just before the window. Rates may be the shape's or higher.
 
     The filter has no phase and the same gain at every rate. The fraction of a sample between the arrival and the
     recorder's clock is taken out in the spectrum too, so a lag between rows is a lag between their arrivals.
     """
     rows, found = np.zeros((len(segments), shape.width)), np.zeros(len(segments), np.int8)
-    rates_hz = np.array([segment.sample_rate_hz for segment in segments])
+    rates_hz, noise = np.array([segment.sample_rate_hz for segment in segments]), np.zeros(len(segments))
     for rate_hz in np.unique(rates_hz).tolist():
         own = np.flatnonzero(rates_hz == rate_hz)
-        rows[own], found[own] = _at_rate([(segments[n], arrivals_us[n]) for n in own.tolist()], rate_hz, shape)
-    return rows, found
+        wanted = [(segments[n], arrivals_us[n]) for n in own.tolist()]
+        rows[own], found[own], noise[own] = _at_rate(wanted, rate_hz, shape)
+    return rows, found, noise
 
 
-def _at_rate(wanted: list[tuple[Segment, int]], rate_hz: float, shape: Shape) -> tuple[Floats, Ints]:
+def _at_rate(wanted: list[tuple[Segment, int]], rate_hz: float, shape: Shape) -> tuple[Floats, Ints, Floats]:
     stride = rate_hz / shape.rate_hz
     margin, inner = math.ceil(shape.margin_s * rate_hz), math.ceil((shape.width - 1) * stride) + 1
     size = inner + 2 * margin
@@ -51,18 +52,21 @@ def _at_rate(wanted: list[tuple[Segment, int]], rate_hz: float, shape: Shape) ->
     ramp = np.linspace(-1, 1, size)
     raw -= raw.mean(axis=1, keepdims=True) + np.outer(np.einsum("rs,s->r", raw, ramp) / (ramp**2).sum(), ramp)
     rise = np.sin(np.pi / 2 * np.arange(margin) / margin) ** 2
-    raw *= np.concatenate([rise, np.ones(inner), rise[::-1]])
+    taper = np.concatenate([rise, np.ones(inner), rise[::-1]])
+    raw *= taper
     size = fft.next_fast_len(size, True)
     frequency = fft.rfftfreq(size)
     # Powers of one turn a row, as exponentials of the whole array would cost more than the transforms.
     turn = np.repeat(np.exp(2j * np.pi * fraction / size)[:, None], len(frequency), axis=1)
     turn[:, 0] = 1
     spectra = fft.rfft(raw, size) * gain(frequency * rate_hz, shape) * np.cumprod(turn, axis=1)
+    filtered, quiet = fft.irfft(spectra, size), margin + round(shape.pad * stride)
+    noise = np.sqrt((filtered[:, :quiet] ** 2).sum(axis=1) / (taper[:quiet] ** 2).sum())
     if math.isclose(stride, round(stride), rel_tol=1e-7):
-        return fft.irfft(spectra, size)[:, margin :: round(stride)][:, : shape.width], found
+        return filtered[:, margin :: round(stride)][:, : shape.width], found, noise
     kept = frequency * stride < 0.5
     waves = np.exp(2j * np.pi * np.outer(frequency[kept], margin + stride * np.arange(shape.width)))
-    return np.einsum("rf,fs->rs", spectra[:, kept], waves).real * 2 / size, found
+    return np.einsum("rf,fs->rs", spectra[:, kept], waves).real * 2 / size, found, noise
 
 
 def gain(frequency_hz: Floats, shape: Shape) -> Floats:

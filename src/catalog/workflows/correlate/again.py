@@ -5,10 +5,9 @@ from dataclasses import fields
 
 import numpy as np
 
-from catalog.errors import NotFoundError
 from catalog.science.correlation.refusals import REASONS
 from catalog.science.correlation.settings import CorrelationSettings
-from catalog.store import correlations, runs, streams, versions
+from catalog.store import correlations, runs, streams
 from catalog.store.session import Session
 from catalog.workflows.correlate import closing, tasks
 from catalog.workflows.correlate.history import pair_keys, positions
@@ -20,13 +19,8 @@ _SAME_COEFFICIENT = 1e-4  # single precision, on any processor
 
 
 def request_of(session: Session, run: runs.Run) -> Request:
-    first = correlations.chain(session, run.run)[0]
-    version_id, model_id = (next(iter(runs.inputs(session, first, kind)), None) for kind in ("version", "model"))
-    if version_id is not None and version_id not in versions.live_ids(session):
-        raise NotFoundError(f"The version that run {run.run} read was dropped, so it cannot be repeated.")
     settings = CorrelationSettings(**{f.name: run.settings[f.name] for f in fields(CorrelationSettings)})
-    event_ids = runs.inputs(session, first, "event")
-    return Request(run.as_of_run or 0, version_id, model_id, event_ids, settings, run.settings["again"])
+    return Request.of_run(session, run, correlations.chain(session, run.run)[0], settings)
 
 
 def again(session: Session, run: runs.Run) -> list[str]:

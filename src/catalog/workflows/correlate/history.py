@@ -26,7 +26,7 @@ _REVISION = 1  # raise it when a default or a method changes
 def recipes(settings: CorrelationSettings) -> dict[str, str]:
     shared = [_REVISION, *(getattr(settings, name) for name in _DECIDING)]
     shared = [float(value) if isinstance(value, int) else value for value in shared]
-    own = {"P": [settings.p_window_s], "S": [settings.s_window_s, settings.s_component]}
+    own: dict[str, list[object]] = {"P": [settings.p_window_s], "S": [settings.s_window_s, settings.s_component]}
     return {p: hashlib.sha256(json.dumps([p, *shared, *own[p]]).encode()).hexdigest()[:12] for p in settings.phases}
 
 

@@ -79,7 +79,7 @@ def correlate(
         pass  # a database that cannot be written is found before the work
     work = survey(plan, np.arange(len(plan.keys)))
     names = {"version": start.name if start else None, "model": stored.name if stored else None}
-    read = recording.Reading(plan.request.as_of, selection, *([n] if n else [] for n in ids), event_ids, plan.file_ids)
+    read = plan.request.reading(selection, plan.file_ids)
     events = len(np.unique([plan.event1, plan.event2]))
     result = CorrelateResult(
         None, [], names["version"], events, 0, 0, work.known, 0, 0, 0, {}, None, plan.removed, warnings

@@ -73,7 +73,7 @@ def correlate_pair(
     with connection.reading(address.resolve(db)) as session:
         start = arrivals.start_version(session, version)
         version_id = start.id if start else None
-        own, removed = select(session, version_id, Selection(events=names), beyond=True, with_rejected=True)
+        own = select(session, version_id, Selection(events=names), beyond=True, with_rejected=True)[0]
         # Predicted arrivals take the stations' delays from all events, as they do in a whole run.
         event_ids = sorted({*select(session, version_id, Selection(), beyond=True)[0], *own})
         stored = predicting_model(session, start, model, settings, warnings)
@@ -129,21 +129,15 @@ def _measure(plan: Plan, pair: int) -> tuple[list[PairTime], dict[str, Compariso
 def _times(plan: Plan, jobs: Jobs, measured: Measured) -> list[PairTime]:
     windows, lag_s = plan.windows, np.where(measured.refusal == 0, measured.lag_s, np.nan)
     picks = np.sign(windows.pick_id[jobs.window1]) + np.sign(windows.pick_id[jobs.window2])
-    figures = (
-        plan.dt_s(jobs, lag_s),
-        lag_s,
-        measured.coefficient,
-        measured.coherency,
-        measured.quality,
-        measured.error_s,
-    )
+    figures = {name: getattr(measured, name) for name in ("coefficient", "coherency", "quality", "error_s")}
+    figures |= {"dt_s": plan.dt_s(jobs, lag_s), "lag_s": lag_s}
     return [
         PairTime(
-            *plan.layout.sources[windows.source[jobs.window1[n]]].stream,
-            "PS"[jobs.shape[n] % 2],
-            int(picks[n]),
-            *(float(values[n]) if math.isfinite(values[n]) else None for values in figures),  # type: ignore[arg-type]
-            refusals.REASONS[measured.refusal[n]] or None,
+            *plan.layout.sources[int(windows.source[jobs.window1[n]])].stream,
+            phase="PS"[jobs.shape[n] % 2],
+            picks=int(picks[n]),
+            refusal=refusals.REASONS[measured.refusal[n]] or None,
+            **{name: float(values[n]) if math.isfinite(values[n]) else None for name, values in figures.items()},
         )
         for n in range(len(jobs))
     ]

@@ -1,9 +1,10 @@
 """All that a correlation reads from the database, and the measurements that are left to make."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from copy import copy
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Self
 
 import numpy as np
 
@@ -15,13 +16,15 @@ from catalog.science.correlation.settings import MIN_SAMPLES, CorrelationSetting
 from catalog.science.relocation.problem import Columns, Floats, Ints, Tally
 from catalog.science.traveltime.model import VelocityModel
 from catalog.science.traveltime.tracer import Tracer
-from catalog.store import events, models, streams, versions
+from catalog.store import events, models, runs, streams, versions
+from catalog.store.selection import Selection
 from catalog.store.session import Session
 from catalog.times import MICROSECONDS
 from catalog.workflows import arrivals
 from catalog.workflows.correlate.history import NEW, History, pair_keys
 from catalog.workflows.correlate.windows import Layout, lay_out
 from catalog.workflows.messages import counted, listed, some, warn
+from catalog.workflows.recording import Reading
 from catalog.workflows.sites import Sites
 from catalog.workflows.waveforms import files
 from catalog.workflows.waveforms.index import WaveformIndex
@@ -42,6 +45,19 @@ class Request:
     settings: CorrelationSettings
     again: bool = False
     only: tuple[str, str] | None = None  # the names of the one pair to make, in this order
+
+    def reading(self, selection: Selection, file_ids: Iterable[int]) -> Reading:
+        version_ids, model_ids = ([n] if n else [] for n in (self.version_id, self.model_id))
+        return Reading(self.as_of, selection, version_ids, model_ids, self.event_ids, file_ids)
+
+    @classmethod
+    def of_run(cls, session: Session, run: runs.Run, first_id: int, settings: CorrelationSettings) -> Self:
+        """`first_id` is the run that names the command's inputs."""
+        version_id, model_id = (next(iter(runs.inputs(session, first_id, kind)), None) for kind in ("version", "model"))
+        if version_id is not None and version_id not in versions.live_ids(session):
+            raise NotFoundError(f"The version that run {run.run} read was dropped, so it cannot be repeated.")
+        event_ids, again = runs.inputs(session, first_id, "event"), run.settings.get("again", False)
+        return cls(run.as_of_run or 0, version_id, model_id, event_ids, settings, again)
 
 
 @dataclass(frozen=True, eq=False)
@@ -135,9 +151,11 @@ class Plan:
     def _pairs(self) -> tuple[Ints, Ints]:
         origins, settings = self.origins, self.settings
         if self.request.only:
-            one, two = (np.flatnonzero(origins["name"] == name) for name in self.request.only)
-            return one, two
-        paired = np.flatnonzero(self.removed.keep("events with no waveform", (self.table >= 0).any(axis=1)))
+            first, second = (np.flatnonzero(origins["name"] == name) for name in self.request.only)
+            return first, second
+        paired = np.flatnonzero(
+            self.removed.keep("events with no waveform", np.bincount(self.windows.event, minlength=len(origins)) > 0)
+        )
         place = [origins[axis] for axis in ("latitude", "longitude", "depth_km")]
         is_located, points_km = np.isfinite(sum(place)), np.full((len(origins), 3), np.nan)
         points_km[is_located] = geodesy.cartesian_km(*(axis[is_located] for axis in place))
@@ -148,6 +166,8 @@ class Plan:
                 f"Correlating needs two events with waveforms, and has {len(paired)}.{listed(self.removed)} "
                 "If traces bear other station codes than picks, ingest with --station-alias."
             )
+        one: Ints
+        two: Ints
         if not settings.all_pairs:
             one, two = pairing.nearest(points_km[paired], settings.neighbours, settings.max_separation_km)
         elif len(paired) <= MAX_ALL_PAIRS_EVENTS:

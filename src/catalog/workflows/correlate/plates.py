@@ -71,7 +71,7 @@ def methods(run: runs.Run) -> tuple[str, list[str]]:
     text = (
         f"Differential times were measured by correlating the waveforms of each event with those of {partners}, "
         f"{' and '.join(waves[phase] for phase in given['phases'])}, around picks"
-        f"{' or, where there were none, predicted arrivals' if given['model'] else ''}. "
+        f"{' or, where there were none, predicted arrivals that rose above the noise' if given['model'] else ''}. "
     )
     cuts: dict[tuple[float, ...], dict[str, list[float]]] = {}
     for cut in given["by_rate"]:

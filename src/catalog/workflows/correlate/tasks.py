@@ -8,11 +8,13 @@ from catalog.science.correlation import refusals
 from catalog.science.correlation.measure import Measured, measure, scaled
 from catalog.science.correlation.settings import CorrelationSettings, Shape
 from catalog.science.correlation.windows import along, prepare
-from catalog.science.relocation.problem import Columns, Floats, Ints
+from catalog.science.relocation.problem import Bools, Columns, Floats, Ints
 from catalog.science.segment import Segment
 from catalog.times import MICROSECONDS
 from catalog.workflows.correlate.sources import Source
 from catalog.workflows.waveforms.index import UnavailableError, WaveformIndex
+
+_LEAST_RISE = 1.5  # of the RMS, at a predicted arrival
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,6 +28,7 @@ class CutTask:
     shape: Ints
     time_us: Ints
     transverse_deg: Floats
+    is_predicted: Bools
     in_counts: bool = False  # else each window is scaled, for the kernel
 
 
@@ -79,10 +82,16 @@ def _cut(task: CutTask, number: int, read: list[list[Segment | int]]) -> Cut:
     source, transverse_deg, count = task.source[own], task.transverse_deg[own], len(read[0])
     flat = [part for parts in read for part in parts]
     faults = np.array([part if isinstance(part, int) else 0 for part in flat], np.int8)
-    rows, whole = np.zeros((len(flat), shape.width)), faults == 0
+    rows: Floats = np.zeros((len(flat), shape.width))
+    whole = faults == 0
     segments = [part for part in flat if isinstance(part, Segment)]
-    rows[whole], faults[whole] = prepare(segments, task.time_us[own].repeat(count)[whole].tolist(), shape)
+    noise = np.zeros(len(flat))
+    rows[whole], faults[whole], noise[whole] = prepare(segments, task.time_us[own].repeat(count)[whole].tolist(), shape)
     rows, faults = rows.reshape(-1, count, shape.width), faults.reshape(-1, count)
+    # Nobody has seen a wave at a predicted arrival, and two short windows of noise often look alike.
+    power = (rows[..., shape.pad : shape.pad + shape.length] ** 2).mean(axis=2).sum(axis=1)
+    is_quiet = task.is_predicted[own] & (power < _LEAST_RISE**2 * (noise.reshape(-1, count) ** 2).sum(axis=1))
+    faults[is_quiet[:, None] & (faults == 0)] = refusals.NO_SIGNAL
     for n in np.unique(source).tolist():
         mine = source == n
         rows[mine], faults[mine] = _oriented(task.sources[n], rows[mine], faults[mine], transverse_deg[mine])
@@ -100,7 +109,8 @@ def _oriented(source: Source, rows: Floats, faults: Ints, transverse_deg: Floats
     if source.frame == "T":
         faults[np.isnan(transverse_deg) | (azimuths_deg is None)] = refusals.NO_AZIMUTHS
         faults[:, 1] = np.maximum(faults[:, 1], refusals.GAP)
-    for part, wanted_deg in enumerate([np.nan_to_num(transverse_deg)] if source.frame == "T" else [0.0, 90.0]):
+    directions_deg: list[Floats | float] = [np.nan_to_num(transverse_deg)] if source.frame == "T" else [0.0, 90.0]
+    for part, wanted_deg in enumerate(directions_deg):
         if azimuths_deg:
             turned[:, part] = along(rows[:, 0], rows[:, 1], azimuths_deg, wanted_deg)
     return turned, faults

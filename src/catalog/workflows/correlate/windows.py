@@ -94,7 +94,8 @@ class _Planner:
 
         A pick's channel has no say, or two analysts' choices would keep their events from being compared.
         """
-        picks, own_rows = self._picks, {}
+        picks = self._picks
+        own_rows: dict[Place, Ints] = {}
         order = np.argsort(picks["stream_id"], kind="stable")
         ids, starts = np.unique(picks["stream_id"][order], return_index=True)
         has_waveform = np.zeros(len(picks), bool)

@@ -105,4 +105,6 @@ def cut_tasks(
         part = windows.take(own)
         streams = {c.stream for n in np.unique(part.source).tolist() for c in sources[n].components if c}
         near = index.within(int(part.time_us.min()) - reach_us, int(part.time_us.max()) + reach_us, streams)
-        yield CutTask(near, sources, shapes, part.source, shape[own], part.time_us, part.transverse_deg)
+        yield CutTask(
+            near, sources, shapes, part.source, shape[own], part.time_us, part.transverse_deg, part.pick_id == 0
+        )

@@ -4,10 +4,9 @@ from dataclasses import fields
 
 import numpy as np
 
-from catalog.errors import NotFoundError
 from catalog.science.multiplets.settings import FamilySettings
 from catalog.science.relocation.problem import Tally
-from catalog.store import families, multiplets, runs, versions
+from catalog.store import families, multiplets, runs
 from catalog.store.session import Session
 from catalog.workflows.correlate.plan import Request
 from catalog.workflows.families import amplitudes
@@ -15,15 +14,10 @@ from catalog.workflows.families.finding import find
 
 
 def again(session: Session, run: runs.Run) -> list[str]:
-    version_id, model_id = (next(iter(runs.inputs(session, run.run, kind)), None) for kind in ("version", "model"))
-    if version_id is not None and version_id not in versions.live_ids(session):
-        raise NotFoundError(f"The version that run {run.run} read was dropped, so it cannot be repeated.")
     settings = FamilySettings(**{field.name: run.settings[field.name] for field in fields(FamilySettings)})
-    event_ids, cutting = runs.inputs(session, run.run, "event"), amplitudes.settings_for(settings.band_hz)
+    request = Request.of_run(session, run, run.run, amplitudes.settings_for(settings.band_hz))
     warnings: list[str] = []
-    found = find(
-        session, Request(run.as_of_run or 0, version_id, model_id, event_ids, cutting), settings, Tally(), warnings
-    )
+    found = find(session, request, settings, Tally(), warnings)
     ids, stored = found.origins["event_id"], families.of_run(session, run.run)
     ratios = multiplets.ratios(session, run.run)
     sames = {

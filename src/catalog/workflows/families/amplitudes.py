@@ -57,7 +57,9 @@ def measure(session: Session, request: Request, members: Ints, removed: Tally, w
 
     (peak, rms), done = np.full((2, len(windows)), np.nan), 0
     for task in cut_tasks(index, windows, shape, sources, shapes):
-        for number, cut in cut_windows(replace(task, in_counts=True)).items():
+        for number, cut in cut_windows(
+            replace(task, in_counts=True, is_predicted=np.zeros(len(task.shape), bool))
+        ).items():
             own = done + np.flatnonzero(task.shape == number)
             peak[own], rms[own] = _sizes(cut, shapes[number], windows.room_s[own])
         done += len(task.shape)

@@ -7,6 +7,7 @@ import numpy as np
 
 from catalog.errors import NotFoundError
 from catalog.records import Stream
+from catalog.science.correlation.refusals import LOW_COEFFICIENT, REASONS
 from catalog.science.multiplets.settings import FamilySettings
 from catalog.science.relocation.problem import Bools, Columns, Floats, Ints, Tally
 from catalog.store import arrays, correlations, streams
@@ -41,6 +42,8 @@ def read(
         times["coefficient"] = np.where(np.isnan(times["coefficient"]), weight**exponent, times["coefficient"])
     is_known = removed.keep("times whose weight is not known to be a coefficient", ~np.isnan(times["coefficient"]))
     refused = correlations.refusals(session, pairs["id"][pairs["file_id"] == 0].tolist())
+    is_weak = refused["reason"] == REASONS[LOW_COEFFICIENT]  # the sign of such a peak is chance
+    refused["coefficient"][is_weak] = np.abs(refused["coefficient"][is_weak])
     if not is_known.any() and not len(refused):
         raise NotFoundError(
             "The stored times have weights, which need not be coefficients. "

@@ -83,7 +83,8 @@ def families(
         event_ids, left_out = select(session, start.id if start else None, selection, beyond=True)
         stored = predicting_model(session, start, model, cutting, warnings) if waveforms.files(session, as_of) else None
         ids, removed = (start.id if start else None, stored.id if stored else None), Tally(left_out)
-        found = find(session, Request(as_of, *ids, event_ids, cutting), settings, removed, warnings)
+        request = Request(as_of, *ids, event_ids, cutting)
+        found = find(session, request, settings, removed, warnings)
         earlier = [family.name for family in sets.named(session, sets.MULTIPLET)]
     listed = [_describe(f"{name}-{number + 1}", found, number) for number in range(len(found.groups))]
     if not listed:
@@ -98,7 +99,7 @@ def families(
     elif record:
         recorded = asdict(settings) | {"name": name, "best_stations": found.best_stations}
         recorded |= {"version": start.name if start else None, "model": stored.name if stored else None}
-        read = recording.Reading(as_of, selection, *([n] if n else [] for n in ids), event_ids, found.file_ids)  # type: ignore[arg-type]
+        read = request.reading(selection, found.file_ids)
         with connection.writing(where) as session:
             result = replace(result, run=(run_id := recording.start(session, call, recorded, read)))
             _save(session, run_id, found, listed)

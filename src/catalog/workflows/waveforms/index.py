@@ -118,11 +118,12 @@ class WaveformIndex:
     def sensors_over(self, at: Stream | Site, start_us: Ints, end_us: Ints) -> Iterator[tuple[list[Sensor], Ints]]:
         """`sensors` for many periods at once: each answer, with the places of the periods that it holds for."""
         changes_us = self._sites.changes_us(Stream(*at[:2]))
-        marks = [np.searchsorted(changes_us, start_us, "right")]
-        for first in np.unique(marks[0], return_index=True)[1].tolist():
-            for _, stream in self._candidates(at, int(start_us[first])):
-                marks += [self._traces[stream].kinds(start_us, end_us)]
-                marks += [np.searchsorted(self._sites.changes_us(stream), start_us, "right")]
+        marks: list[Ints] = [np.searchsorted(changes_us, start_us, "right")]
+        epochs_us = start_us[np.unique(marks[0], return_index=True)[1]].tolist()
+        for stream in sorted({stream for time_us in epochs_us for _, stream in self._candidates(at, time_us)}):
+            marks.append(self._traces[stream].kinds(start_us, end_us))
+            if (own_us := self._sites.changes_us(stream)) != changes_us:
+                marks.append(np.searchsorted(own_us, start_us, "right"))
         order = np.lexsort(marks)
         for places in np.split(order, np.flatnonzero(np.diff(np.array(marks)[:, order], prepend=-2).any(axis=0)))[1:]:
             yield self.sensors(at, int(start_us[places[0]]), int(end_us[places[0]])), places

@@ -1,8 +1,9 @@
 """Entering waveform files in the index by their headers: only those that are new or changed."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
+from typing import Any
 
 from catalog import times
 from catalog.errors import InputError
@@ -120,7 +121,7 @@ class _Indexer:
         seen = self.contents.get(file.format) or Contents(file.path, file.format, {}, {})
         counts = {"waveform_files": 1, "waveforms": len(traces)}
         span = times.to_iso(min(t.start_us for t in traces)), times.to_iso(max(t.end_us for t in traces))
-        values = {"time": span, "sample_rate_hz": [trace.sample_rate_hz for trace in traces]}
+        values: dict[str, Sequence[Any]] = {"time": span, "sample_rate_hz": [trace.sample_rate_hz for trace in traces]}
         ends = {name: [*found, *seen.ranges.get(name, ())] for name, found in values.items()}
         folder = seen.path
         while not Path(file.path).is_relative_to(folder) and Path(folder).name:

@@ -7,7 +7,8 @@ from catalog.records import Stream
 
 _LEVEL_DEG = 5.0  # a component this near to level or plumb counts as such
 _NOMINAL = {"N": (0.0, 0.0), "E": (90.0, 0.0), "Z": (0.0, -90.0)}
-_GROUND_MOTION = "HLPNG"  # SEED's instrument codes, seismometers before accelerometers
+_GROUND_MOTION = "HPXY LNG"  # SEED's instrument codes; SEISAN leaves a blank
+_STRONG_MOTION = "LNG"
 
 
 class Component(NamedTuple):
@@ -76,12 +77,11 @@ def _rank(sensor: Sensor, wanted: Stream) -> tuple[object, ...]:
     codes = [c.stream.channel.upper() for c in sensor.components]
     # Nordic picks keep the first and last letter of three; others keep the first two.
     is_named = any(code in (own, own[:1] + own[-1:]) for own in codes)
-    instrument = _GROUND_MOTION.index(codes[0][1]) if len(codes[0]) == 3 else 0
     return (
         bool(wanted.location) and first.location != wanted.location,
         bool(code) and not is_named,
         bool(code) and codes[0][:2] != code[:2],
-        instrument > 2,
+        len(codes[0]) == 3 and codes[0][1] in _STRONG_MOTION,
         -len(codes),
         -sensor.sample_rate_hz,
         any(c.azimuth_deg is None for c in sensor.horizontals),
