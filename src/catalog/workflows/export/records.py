@@ -16,8 +16,11 @@ from catalog.workflows.messages import counted, warn
 _BATCH_EVENTS = 500
 
 
-def stored_records(session: Session, version_id: int | None, ids: list[int]) -> Iterator[StoredEvent]:
+def stored_records(
+    session: Session, version_id: int | None, ids: list[int], *, as_in_views: bool = False
+) -> Iterator[StoredEvent]:
     """Events under their unique names. Each gains its preferred magnitude if that was computed, or if it has none.
+    With `as_in_views` it always does, though the version prefers another of its own.
 
     A pick that was rejected or replaced in review stays, as residuals may refer to it, and is marked as unused.
     """
@@ -26,7 +29,8 @@ def stored_records(session: Session, version_id: int | None, ids: list[int]) -> 
         magnitudes, computed = events.preferred_magnitudes(session, batch), events_with_computed(session, batch)
         for stored in events.read(session, batch, version_id, known_streams):
             stored.record.source_id = stored.name
-            if stored.id in computed or (not stored.record.magnitudes and stored.id in magnitudes):
+            is_wanted = as_in_views or stored.id in computed or not stored.record.magnitudes
+            if is_wanted and stored.id in magnitudes and magnitudes[stored.id] not in stored.record.magnitudes:
                 for other in stored.record.magnitudes:
                     other.is_preferred = False
                 stored.record.magnitudes.append(magnitudes[stored.id])

@@ -173,7 +173,8 @@ def _write_data(
     as_of = runs.get(copy, version.run_id).as_of_run if version and not version.is_ingested else None
     in_force = epochs.in_force(copy, as_of)
     with replacing(folder / layout.QUAKEML) as stream:
-        quakeml.write(stream, (stored.record for stored in stored_records(copy, version and version.id, event_ids)))
+        found = stored_records(copy, version and version.id, event_ids, as_in_views=True)
+        quakeml.write(stream, (stored.record for stored in found))
     if with_channels := [stored.station for stored in in_force if stored.station.channels]:
         with replacing(folder / layout.STATIONXML) as stream:
             stationxml_writer.write(stream, with_channels, overview.run_time_us(copy, runs.latest(copy)))

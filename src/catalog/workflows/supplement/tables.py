@@ -65,16 +65,21 @@ def write(session: Session, folder: Path, subject: Subject, removed: Counter[str
             counts[name] = 0
             with replacing(folder / name) as stream:
                 write_csv(
-                    stream, session.columns_of(view), _counted(chain([first] if first else [], rows), counts, name)
+                    stream, _columns(session, view), _counted(chain([first] if first else [], rows), counts, name)
                 )
     key = [
         (name, column, definitions[FILES[name][0]].columns[column].replace("`", ""))
         for name in counts
-        for column in session.columns_of(FILES[name][0])
+        for column in _columns(session, FILES[name][0])
     ]
     with replacing(folder / KEY) as stream:
         write_csv(stream, ["file", "column", "meaning"], key)
     return dict(counts)
+
+
+def _columns(session: Session, view: str) -> list[str]:
+    """An epoch in force may be the work of several runs."""
+    return [name for name in session.columns_of(view) if (view, name) != ("stations", "run")]
 
 
 def _counted(rows: Iterable[Row], counts: Counter[str], name: str) -> Iterator[Row]:
@@ -102,7 +107,7 @@ class _Source:
 
     def rows(self, view: str) -> Iterable[Row]:
         if view in ("stations", "models"):
-            columns = self._session.columns_of(view)
+            columns = _columns(self._session, view)
             return (
                 [row[name] for name in columns] for row in (self._stations() if view == "stations" else self._layers())
             )
@@ -116,7 +121,7 @@ class _Source:
             plain = ("latitude", "longitude", "elevation_m", "p_delay_s", "s_delay_s", "site")
             yield {name: getattr(station, name) for name in plain} | {
                 **{"network": station.network, "station": station.code},
-                **{"start_time": start, "end_time": end, "run": stored.run_id},
+                **{"start_time": start, "end_time": end},
             }
 
     def _layers(self) -> Iterator[dict[str, Any]]:

@@ -1,0 +1,15 @@
+-- The versions side by side: how many events each places, their grades, and their mean fit and errors.
+SELECT
+    version, count(*) AS events, count(latitude) AS located,
+    count(*) FILTER (WHERE quality = 'A') AS a,
+    count(*) FILTER (WHERE quality = 'B') AS b,
+    count(*) FILTER (WHERE quality = 'C') AS c,
+    count(*) FILTER (WHERE quality = 'D') AS d,
+    round(CAST(avg(rms_s) AS numeric), 4) AS mean_rms_s,
+    round(CAST(avg(gap_deg) AS numeric), 0) AS mean_gap_deg,
+    round(CAST(avg(sigma_horizontal_km) AS numeric), 4) AS mean_sigma_horizontal_km,
+    round(CAST(avg(sigma_depth_km) AS numeric), 4) AS mean_sigma_depth_km,
+    round(CAST(avg(relative_sigma_depth_km) AS numeric), 4) AS mean_relative_sigma_depth_km
+FROM locations
+GROUP BY version
+ORDER BY min(run), version
