@@ -1,4 +1,4 @@
-"""The program: its commands, and the boundary at which an expected failure becomes one message."""
+"""The program, and the boundary at which an expected failure becomes one message."""
 
 import gc
 import logging
@@ -8,46 +8,11 @@ from typing import Annotated
 
 import typer
 
-from catalog.cli import demo, export, fetch, ingest, provenance, relocate, sql, versions
-from catalog.cli.options import command, typed_arguments
+from catalog.cli.commands import app
+from catalog.cli.options import typed_arguments
 from catalog.cli.printing import say
 from catalog.errors import CatalogError
 from catalog.release import VERSION
-
-app = typer.Typer(add_completion=False, no_args_is_help=True, rich_markup_mode=None, pretty_exceptions_enable=False)
-db_app = typer.Typer(no_args_is_help=True, rich_markup_mode=None, help="Look after the database itself.")
-for function in (
-    demo.demo,
-    ingest.ingest,
-    fetch.fetch,
-    relocate.relocate,
-    versions.status,
-    versions.versions,
-    versions.diff,
-    versions.prefer,
-    versions.drop,
-    provenance.provenance,
-    provenance.rerun,
-    sql.sql,
-    export.export,
-):
-    app.command()(command(function))
-db_app.command()(command(versions.upgrade))
-app.add_typer(db_app, name="db")
-for name in "weights wadati review locate invert waveforms correlate families geometry mechanism magnitude gr stats detect report supplement".split():
-    try:
-        module = __import__(f"catalog.cli.{name}", fromlist=["*"])
-    except Exception as error:
-        if not (isinstance(error, ModuleNotFoundError) and error.name == f"catalog.cli.{name}"):
-            print(f"(cli/{name}.py does not load: {error!r})", file=sys.stderr)
-        continue
-    if hasattr(module, "SUBCOMMANDS"):
-        group = typer.Typer(no_args_is_help=True, rich_markup_mode=None, help=module.HELP)
-        for word, function in module.SUBCOMMANDS.items():
-            group.command(word)(command(function))
-        app.add_typer(group, name=name)
-    elif hasattr(module, name):
-        app.command()(command(getattr(module, name)))
 
 
 def _show_version(is_asked: bool) -> None:
@@ -69,7 +34,7 @@ def _program(
         bool, typer.Option("--version", is_eager=True, callback=_show_version, help="Show the release and exit.")
     ] = False,
 ) -> None:
-    """An earthquake catalogue in a database: ingest, relocate, query, and keep the provenance."""
+    """An earthquake catalogue in a database: locate, relocate, size, query and publish, and keep the provenance."""
     context.obj = db
 
 

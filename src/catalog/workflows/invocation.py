@@ -11,7 +11,7 @@ from pathlib import Path
 from catalog import times
 from catalog.errors import InputError
 from catalog.release import VERSION
-from catalog.store.runs import File, Invocation
+from catalog.store.runs import File, Invocation, Run
 
 Database = str | os.PathLike[str] | None
 
@@ -26,6 +26,11 @@ def begin(command: str, *libraries: str) -> Invocation:
         user_name = None
     line = command_line.get() or f"catalog.{command}() in Python"
     return Invocation(command, storable(line), user_name, software(*libraries), times.now())
+
+
+def package_of(run: Run) -> str:
+    """The name of the workflow that made a run."""
+    return "master_event" if run.settings.get("method") == "master-event" else run.command.split()[0]
 
 
 def software(*libraries: str) -> dict[str, str]:

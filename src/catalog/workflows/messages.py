@@ -43,7 +43,7 @@ def compilation_announced() -> Iterator[None]:
 
         def on_start(self, _: object) -> None:
             if not self.has_spoken:
-                log.info("Compiling the solver for this machine. This happens once, and takes about half a minute.")
+                log.info("Compiling for this machine. Each command does so once, in up to half a minute.")
             self.has_spoken = True
 
         def on_end(self, _: object) -> None:

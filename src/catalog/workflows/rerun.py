@@ -11,15 +11,13 @@ from catalog.workflows.ingest import job as ingest
 from catalog.workflows.ingest.files import ARCHIVE, gather
 from catalog.workflows.ingest.settings import Settings
 from catalog.workflows.invocation import Database, fingerprint
+from catalog.workflows.waveforms import again as waveforms
 
-# The module whose `again(session, run)` repeats a command, or one method of it, and lists the differences.
-_REPEATERS = {
-    "master-event": "master_event.again",
-    **{
-        name: f"{name}.again" for name in ("weights", "wadati", "locate", "relocate", "invert", "correlate", "families")
-    },
-    **{name: f"{name}.again" for name in ("geometry", "mechanism", "magnitude", "gr", "stats", "detect")},
-}
+# Each of these packages has `again.again(session, run)`, which repeats a run and lists the differences.
+_REPEATABLE = (
+    *("detect", "weights", "wadati", "invert", "locate", "correlate", "families", "relocate", "master_event"),
+    *("geometry", "mechanism", "magnitude", "gr", "stats"),
+)
 
 
 @dataclass(frozen=True)
@@ -36,16 +34,15 @@ class RerunResult:
 def rerun(run: int | str, *, db: Database = None) -> RerunResult:
     """Repeat the run with this number, or the one that made the version with this name.
 
-    A relocation is the same if every status is, and every location to a millimetre. An ingest is the same if its
+    Locations are the same if every status is, and every place to a millimetre. An ingest is the same if its
     files still have their hashes and reading them again finds nothing that is not stored.
     """
     where = address.resolve(db)
     with connection.reading(where) as session:
         is_number = isinstance(run, int) or (run.isascii() and run.isdigit())
         record = runs.get(session, int(run) if is_number else magnitudes.any_version(session, str(run)).run_id)
-        home = _REPEATERS.get(record.settings.get("method")) or _REPEATERS.get(record.command.split()[0])
-        if home:
-            differences = import_module(f"catalog.workflows.{home}").again(session, record)
+        if (package := invocation.package_of(record)) in _REPEATABLE:
+            differences = import_module(f"catalog.workflows.{package}.again").again(session, record)
             shifts = (getattr(differences, name, None) for name in ("max_shift_m", "max_time_shift_s"))
             result = RerunResult(record.run, record.command, not differences, list(differences), *shifts)
         elif record.command == "ingest":
@@ -60,13 +57,14 @@ def rerun(run: int | str, *, db: Database = None) -> RerunResult:
 def _ingest_again(where: address.Address, record: runs.Run) -> RerunResult:
     archives = [Path(file.path) for file in record.files if file.format == ARCHIVE]
     outer = [file for file in record.files if not any(archive in Path(file.path).parents for archive in archives)]
-    differences = []
+    with connection.reading(where) as session:
+        differences = waveforms.differences(session, record.run)
     for file in outer:
         if not Path(file.path).is_file():
             differences.append(f"{file.path} is gone")
         elif fingerprint(Path(file.path), file.format).sha256 != file.sha256:
             differences.append(f"{file.path} has changed")
-    if not differences:
+    if not differences and outer:
         settings = Settings.of_record(record.settings)
         with gather((Path(file.path) for file in outer), settings) as gathered, connection.writing(where) as session:
             again = ingest.store(session, invocation.begin("ingest"), gathered, settings, dry_run=True)
