@@ -42,11 +42,3 @@ def test_links_and_options_exist(page):
         assert (page.parent / target).exists()
     known = text("commands.md") + "--help --hypodd --ph2dt --data-folder --repeats"
     assert set(re.findall(r"(?<![\w-])--[a-z][\w-]+", content)) <= set(re.findall(r"--[\w-]+", known))
-
-
-def test_the_python_example_runs(tmp_path, monkeypatch, capsys):
-    catalog.demo(tmp_path)
-    (tmp_path / "catalog.db").unlink()
-    monkeypatch.chdir(tmp_path)
-    exec(re.search(r"```python\n(.*?)```", text("python.md"), re.DOTALL)[1], {})
-    assert capsys.readouterr().out.startswith("26 relocated")

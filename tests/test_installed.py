@@ -48,6 +48,12 @@ def from_wheel(tmp_path_factory):
 def test_the_wheel_runs_the_main_job_and_announces_its_one_compilation(from_wheel, tmp_path):
     _, catalog = from_wheel
     first = run(catalog, "demo", "made", cwd=tmp_path)
+    assert "Warning" not in first.stderr
+    assert "made/report.html" in first.stdout
+    page = (tmp_path / "made" / "report.html").read_text(encoding="utf-8")
+    for figure in ("map", "sections", "correlation-pair", "relocation-convergence", "magnitudes-ml", "activity"):
+        assert f'id="figure-{figure}"' in page
+        assert (tmp_path / "made" / "supplement" / "figures" / f"{figure}.pdf").is_file()
     run(
         catalog,
         "ingest",

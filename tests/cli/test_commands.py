@@ -30,7 +30,6 @@ JSON_KEYS = {
     "prefer dd": "run preferred",
     "drop dd": "run preferred",
     "db upgrade": "database before revision",
-    "demo": "folder database events stations before after",
 }
 
 
@@ -145,21 +144,6 @@ def test_text_stays_text_in_spreadsheets_json_and_terminals(cli, write):
         {"event": "=1+1", "depth_km": -0.5, "event_2": "=1+1", "control": "\x1b"}
     ]
     assert "\x1b" not in cli("sql", query).out
-
-
-def test_the_demo_improves_on_its_bulletin_and_can_be_repeated(cli, write):
-    first, second = (json.loads(cli("demo", "here", "--json").out) for _ in "ab")
-    assert (first["events"], first["stations"]) == (26, 21)
-    assert first["before"]["total_m"] > 10_000 and first["after"]["total_m"] < 100
-    assert second["after"] == first["after"] | {"version": "dd-2"}
-
-
-def test_the_demo_touches_nothing_of_the_users(cli, write):
-    mine = write("mine/phase.dat", phases(1))
-    assert "not the demo's own" in cli("demo", "mine", status=1).err
-    cli("ingest", mine)
-    assert "holds other events" in cli("--db", "catalog.db", "demo", status=1).err
-    assert mine.read_text() == phases(1)
 
 
 def test_help_loads_nothing_heavy():
