@@ -29,13 +29,16 @@ class Study:
     delay_s: np.ndarray  # by site and wave. Site 0 is at the centre, and its P delay is 0
 
 
-def study(events=250, stations=20, *, model=ROMANO, centre=(42.05, 13.95), radius_km=50, noise_s=0.03, seed=0):
+def study(
+    events=250, stations=20, *, model=ROMANO, centre=(42.05, 13.95), radius_km=50, noise_s=0.03, spread=1, seed=0
+):
     """Events to 24 km deep, under a network with topography. S errors are 1.5 times those of P."""
     random = np.random.default_rng(seed)
     turn, distance_km = np.arange(stations) * 2.39996, radius_km * (np.arange(stations) / (stations - 1)) ** 0.8
     height_km = random.uniform(0.3, 1.3, stations)
     sites = around(centre, np.c_[distance_km * np.sin(turn), distance_km * np.cos(turn), -height_km])
-    truth = around(centre, np.c_[random.uniform(-0.5, 0.5, (events, 2)) * radius_km, random.uniform(0.5, 24, events)])
+    true_km = np.c_[random.uniform(-0.5, 0.5, (events, 2)) * radius_km, random.uniform(0.5, 24, events)]
+    truth = around(centre, spread * true_km + (1 - spread) * np.array([0, 0, 9]))
     event, site, wave = np.nonzero(random.random((events, stations, 2)) < [0.9, 0.7])
     delay_s = random.normal(0, 0.12, (stations, 1)) * [1, VP_VS] + random.normal(0, 0.04, (stations, 2))
     delay_s[0, 0] = 0
@@ -68,7 +71,7 @@ def inverted(study, *starts, reference=0, **settings):
     settings, station = InvertSettings(**settings), np.arange(len(study.sites))
     data = study.picks, study.sigma_s, False, np.zeros(len(study.picks)), Hypocentres.unknown(len(study.truth))
     chosen = choosing.choose(Problem(starts[0], study.sites, *data), settings)
-    terms = choosing.terms(chosen.task, station, reference, settings.min_station_picks)
+    terms = choosing.terms(chosen.task, station, reference)
     found = search.invert(chosen.task, chosen.start, terms, dict(zip("abcdef", starts, strict=False)), settings)
     state, appraisal = found.best.state, found.appraisal
     by_site = (np.append(values, 0)[terms.number] for values in (state.delays_s, appraisal.delay_error_s))

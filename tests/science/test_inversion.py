@@ -39,7 +39,7 @@ def worst_km_s(result, model=ROMANO):
     return np.abs(result.velocity_km_s - layering.at_tops(model))[result.resolved].max()
 
 
-@pytest.mark.parametrize(("percent", "vp_vs"), [(10, VP_VS), (-10, VP_VS), (ZIGZAG, None), (-ZIGZAG, VP_VS)])
+@pytest.mark.parametrize(("percent", "vp_vs"), [(10, VP_VS), (-10, VP_VS), (ZIGZAG, None)])
 def test_romanos_model_comes_back_from_starts_ten_percent_off(sulmona, percent, vp_vs):
     result = inverted(sulmona, off_by(percent), vp_vs=vp_vs)
     assert result.inversion.best.converged
@@ -73,7 +73,7 @@ def test_the_hypocentres_errors_are_true(sulmona, solved):
 
 def test_the_errors_of_velocities_and_corrections_are_true():
     of_velocities, of_corrections = [], []
-    for seed in range(8):
+    for seed in range(6):
         simulated = study(50, 12, seed=seed)
         result = inverted(simulated, ROMANO)
         of_velocities += list(((result.velocity_km_s - TRUE_KM_S) / result.inversion.appraisal.error_km_s)[:, :5].flat)

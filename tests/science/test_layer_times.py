@@ -48,3 +48,7 @@ def test_they_are_the_derivatives_by_log_velocity(seed, spherical):
     found_s = layer_times_s(Tracer(VelocityModel(top_km, *velocities), spherical), *rays)
     assert np.abs(found_s - wanted_s).max() < 1e-3
     assert found_s.sum(axis=1) == pytest.approx(times_s(0))
+
+
+def test_a_velocity_whose_square_rounds_two_ways_leaves_no_nan_in_the_medium():
+    assert np.isfinite(Tracer(VelocityModel((0, 9), (6.04184,) * 2, (3.0, 3.0)), spherical=False).medium.slices).all()

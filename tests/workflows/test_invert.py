@@ -2,7 +2,7 @@
 
 import json
 from dataclasses import replace
-from datetime import datetime, timedelta
+from datetime import UTC, datetime, timedelta
 
 import numpy as np
 import pytest
@@ -12,16 +12,16 @@ from studies import positions, rows, value
 
 import catalog
 from catalog.errors import CatalogError, DatabaseError
-from catalog.report.figure import rendered
 from catalog.science.inversion.settings import InvertSettings
 from catalog.store import address, connection, runs, versions
 from catalog.workflows.invert import plates
 from catalog.workflows.invert.job import invert
 from catalog.workflows.locate.job import locate
 
+FIRST = datetime(2020, 1, 1, tzinfo=UTC)
 KEYS = """run model version parent events statuses events_used picks_used outliers overdetermination dispersion
 solved_for reference_station start_rms_s rms_s converged iterations layers model_layers corrections starts removed
-warnings rms_without_outliers_s"""
+warnings rms_without_outliers_s median_model_sigma_km"""
 
 
 @pytest.fixture(scope="module")
@@ -31,8 +31,6 @@ def simulated():
     picks, number = whole.picks, np.arange(len(whole.picks))
     kept = ((picks.event > 0) | (number < 4)) & (picks.site != 11)
     kept[np.flatnonzero((picks.site == 11) & (picks.phase == 0) & (picks.event > 0))[:3]] = True
-    whole.delay_s[11] = 0
-    picks = replace(picks, travel_time_s=picks.travel_time_s - (picks.site == 11) * study(50, 12).delay_s[11, 0])
     return replace(whole, picks=picks.take(kept))
 
 
@@ -45,7 +43,7 @@ def files(simulated, write):
         readings = zip(picks.event.tolist(), picks.site, picks.phase, picks.travel_time_s, strict=True)
         tables = {
             "picks.csv": ["event,station,phase,time"]
-            + [f"{e + 1},ST{s},{'PS'[w]},{datetime(2020, 1, 1) + timedelta(e, t):%FT%T.%f}" for e, s, w, t in readings],
+            + [f"{e + 1},ST{s},{'PS'[w]},{FIRST + timedelta(e, t):%FT%T.%f}" for e, s, w, t in readings],
             "stations.csv": ["station,latitude,longitude,elevation_m"]
             + [f"ST{n},{sites.latitude[n]},{sites.longitude[n]},{-1000 * sites.depth_km[n]}" for n in range(12)],
             "start.csv": ["top_km,vp_km_s,vs_km_s"]
@@ -68,8 +66,9 @@ def test_unlocated_picks_become_a_model_that_locate_uses(db, files, simulated):
     assert (result.model, result.version, result.parent, result.reference_station) == ("min1d", "min1d", None, "ST0")
     assert result.statuses == {"located": 49, "too_few_picks": 1}
     assert result.removed["events with the status too_few_picks"] == 1
-    assert result.overdetermination == pytest.approx((len(simulated.picks) - 4) / (4 * 49 + 2 * 5 + 21), rel=0.01)
+    assert result.overdetermination == pytest.approx((len(simulated.picks) - 4) / (4 * 49 + 2 * 5 + 22), rel=0.01)
     assert any("ST11 P" in warning for warning in result.warnings)
+    assert not any("too close together" in warning for warning in result.warnings)
 
     vp = [row[0] for row in rows(db, "select vp_km_s from models where model = 'min1d' order by top_km")]
     assert vp[:5] == pytest.approx(ROMANO.vp_km_s[:5], abs=0.1)
@@ -116,7 +115,7 @@ def test_the_command_its_record_and_its_plates(cli, ingested, tmp_path):
         assert plates.plates(session, replace(version, model_id=1), [1]) == []
         text, references = plates.methods(runs.get(session, found["run"]))
     assert [plate.name for plate in made] == ["minimum-model", "model-corrections"]
-    assert rendered(made[1].figure, "svg")
+    assert "+" in made[1].figure.axes[0].texts[0].get_text()  # few stations are labelled with their corrections
     assert "Vp/Vs held at 1.85" in text and "2 starting models" in text and len(references) == 2
 
     cli("drop", "min1d")
@@ -124,6 +123,14 @@ def test_the_command_its_record_and_its_plates(cli, ingested, tmp_path):
     printed = cli("invert", "--model", "start", "--model", "min1d", "--no-corrections", "--max-iterations", 1)
     assert "min1d-2" in printed.out and "NO: few_rays" in printed.out and "in envelope" in printed.out
     assert "Not converged" in printed.err
+
+
+def test_one_tight_cluster_gets_a_warning(files, tmp_path):
+    cluster = study(30, 12, noise_s=0.02, spread=0.02)
+    catalog.ingest(files(cluster.picks), db=tmp_path / "c.db")
+    result = invert(db=tmp_path / "c.db")
+    assert any("too close together" in warning for warning in result.warnings)
+    assert not any(row.resolved for row in result.layers)
 
 
 def test_with_no_s_picks_vs_follows_vp(files, simulated, tmp_path):

@@ -71,7 +71,7 @@ def invert(
         float, Option(metavar="KM", help="Leave out picks at farther stations.")
     ] = Settings.max_distance_km,
     min_station_picks: Annotated[
-        int, Option(metavar="N", help="A station with fewer picks of a wave gets no correction for it.")
+        int, Option(metavar="N", help="Store no correction that rests on fewer.")
     ] = Settings.min_station_picks,
     max_iterations: Annotated[int, Option(metavar="N", help="Stop after so many.")] = Settings.max_iterations,
     plot: Plot = None,
@@ -124,6 +124,7 @@ def invert(
         print_json(result)
     else:
         _print(result)
+    say(f"Unless `prefer` pins another, {result.version} is now the preferred version, and `locate` takes its model.")
 
 
 def _depths(text: str | None) -> list[float]:
@@ -135,8 +136,10 @@ def _depths(text: str | None) -> list[float]:
 
 def _say_iteration(_: str, row: "Iteration") -> None:
     if row.iteration == 0:
-        say("iter    RMS s   step km/s   step s")
-    say(f"{row.iteration:4}{row.rms_s:9.4f}{row.velocity_step_km_s:12.3f}{row.correction_step_s:9.3f}")
+        say("iter    RMS s  misfit s   step km/s   step s")
+    say(
+        f"{row.iteration:4}{row.rms_s:9.4f}{row.misfit_s:10.4f}{row.velocity_step_km_s:12.3f}{row.correction_step_s:9.3f}"
+    )
 
 
 def _say_start(name: str, row: "Iteration") -> None:
@@ -182,6 +185,7 @@ def _print(result: "InvertResult") -> None:
         for row in result.layers
     )
     print_table([*columns, "resolved"], rows)
+    print_line("Resolution is the data's share against the start's. Resolved asks more: a velocity sure to 0.1 km/s.")
     if has_envelope:
         print_line()
         ranking = (

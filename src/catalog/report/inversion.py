@@ -28,9 +28,9 @@ _OF_STARTS: dict[str, Any] = {"color": GREY, "lw": 0.8, "ls": "--"}
 def overview(found: Summary, depth_km: np.ndarray) -> Figure:
     with drawing(8.2 if found["corrections"] else 4.6) as figure:
         if found["corrections"]:
-            above, below = figure.subfigures(2, 1, height_ratios=[4.6, 3.6])
-            _model(above, found, depth_km)
-            _corrections(below, found)
+            grid = figure.add_gridspec(2, 1, height_ratios=[4.6, 3.6])
+            _model(figure.add_subfigure(grid[0]), found, depth_km)
+            _corrections(figure.add_subfigure(grid[1]), found)
         else:
             _model(figure, found, depth_km)
     return figure
@@ -92,10 +92,10 @@ def _velocities(axes: Axes, found: Summary, phase: str, span_km: tuple[float, fl
 
 def _convergence(axes: Axes, found: Summary) -> None:
     for start in found["starts"][1:_MOST_STARTS]:
-        axes.plot(start["rms_by_iteration_s"], color=GREY, lw=0.6)
-    axes.plot([row["rms_s"] for row in found["iterations"]], color="black", lw=1.2, marker="o", ms=2.5)
+        axes.plot(start["misfit_by_iteration_s"], color=GREY, lw=0.6)
+    axes.plot([row["misfit_s"] for row in found["iterations"]], color="black", lw=1.2, marker="o", ms=2.5)
     axes.xaxis.set_major_locator(MaxNLocator(5, integer=True))
-    axes.set(xlabel="Iteration", ylabel="RMS residual (s)")
+    axes.set(xlabel="Iteration", ylabel="Misfit (s)")
 
 
 def _corrections(figure: FigureBase, found: Summary) -> None:

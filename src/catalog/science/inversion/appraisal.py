@@ -60,10 +60,14 @@ def appraise(state: State) -> Appraisal:
     damping = unknowns.dispersion / unknowns.prior_fraction**2
     resolution = 1 - damping * np.diag(np.linalg.inv(information + damping * np.eye(count)))
     pull = covariance[:count] @ (reduced.right - unknowns.precision @ state.values)
+    # How the mean hypocentre follows each unknown, and how far each station's residuals would move it.
+    following = reduced.coupling.T @ reduced.roots.transpose(0, 2, 1).reshape(-1, 4) / events
+    shifts = reduced.scores(data.site, np.zeros(unknowns.count), covariance @ following)
     covariance += (unknowns.dispersion - 1) * directions @ of_velocities @ directions.T
     # The dispersion is an average. A layer on which the stations disagree more than that gets their own scatter.
     scatter = reduced.scores(data.site, np.zeros(unknowns.count), directions) @ of_velocities
     variance = np.maximum(np.diag(covariance)[:count], (scatter**2).sum(axis=0))
+    excess = np.maximum((shifts**2).sum(axis=0) - np.einsum("mi,mi->i", following, covariance @ following), 0)
 
     def by_layer(values: Floats) -> Floats:
         return np.resize(values, (2, len(model.top_km)))
@@ -78,7 +82,7 @@ def appraise(state: State) -> Appraisal:
         pull_km_s=by_layer(pull) * layering.at_tops(model),
         is_held=unknowns.is_held_by_ban(state.values),
         delay_error_s=np.sqrt(np.diag(covariance)[count:]),
-        carried=_carried(reduced, covariance),
+        carried=_carried(reduced, covariance) + np.diag(excess),
         unknown_count=4 * events + int(np.count_nonzero(touched)) + unknowns.term_count,
     )
 

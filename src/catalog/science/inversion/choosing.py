@@ -8,7 +8,7 @@ import numpy as np
 from catalog.science import geodesy
 from catalog.science.inversion.settings import InvertSettings
 from catalog.science.location.locator import Problem, locate
-from catalog.science.location.readings import LOCATED, TOO_FEW_PICKS, Hypocentres, shortfall, stations_of
+from catalog.science.location.readings import LOCATED, TOO_FEW_PICKS, Hypocentres, arrange, shortfall, stations_of
 from catalog.science.location.search import Task
 from catalog.science.relocation.problem import Ints, Tally
 from catalog.science.relocation.rays import gaps_deg
@@ -30,7 +30,7 @@ class Terms:
     """The station corrections. The tables have a row for each station, and columns for P and S."""
 
     picks: Ints
-    number: Ints  # among the unknowns; NO_TERM for the reference's P, and where picks are too few
+    number: Ints  # among the unknowns; NO_TERM for the reference's P, and where there are no picks
     reference: int | None
     of_pick: Ints
 
@@ -40,13 +40,14 @@ class Terms:
 
 
 def choose(problem: Problem, settings: InvertSettings) -> Chosen:
-    first = locate(problem)
-    status, fit, removed = first.status.copy(), first.fit, Tally(first.removed)
+    first, removed = locate(problem), Tally()
+    arrange(problem.picks, problem.sigma_s, problem.delay_s, removed)  # the locator's tally has its own weighting too
+    status, fit = first.status.copy(), first.fit
     if fit is None:
         return Chosen(status, None, Hypocentres.unknown(0), removed)
     task, readings, count = fit.task, fit.task.readings, len(fit.task)
-    is_near = fit.traced.distance_km <= settings.max_distance_km
-    used = fit.used & removed.keep("picks by --max-distance-km", is_near | ~fit.used)
+    used, is_near = np.isfinite(readings.sigma_s), fit.traced.distance_km <= settings.max_distance_km
+    used &= removed.keep("picks by --max-distance-km", is_near | ~used)
     own = shortfall(readings, used, stations_of(task.sites), task.free, count)
     own[np.bincount(readings.event[used], minlength=count) < settings.min_picks] = TOO_FEW_PICKS
     gap_deg = gaps_deg(fit.traced.azimuth_deg[used], readings.event[used], count)
@@ -74,10 +75,13 @@ def central_station(task: Task, station: Ints, events: Hypocentres) -> int:
     return int(station[np.argmin(np.where(2 * p_picks >= p_picks.max(), distance_km, np.inf))])
 
 
-def terms(task: Task, station: Ints, reference: int | None, min_picks: int) -> Terms:
-    """With no reference there are no corrections."""
+def terms(task: Task, station: Ints, reference: int | None) -> Terms:
+    """With no reference there are no corrections.
+
+    Even a single pick gets one. Held at zero, it would pass for exact and could drag all the others.
+    """
     picks = pick_counts(task, station)
-    solved = (picks >= min_picks) & (reference is not None)
+    solved = (picks > 0) & (reference is not None)
     if reference is not None:
         solved[reference, 0] = False
     number = np.where(solved, np.cumsum(solved).reshape(-1, 2) - 1, NO_TERM)

@@ -27,7 +27,7 @@ _TRIES = 4
 _RESTORINGS = 2
 _MAX_FOLLOWING_KM = 5.0
 # A gain in cost below this for each pick changes the RMS by about as small a fraction.
-_SMALL_GAIN = 5e-5
+_SMALL_GAIN = 2e-5
 _LEAST_GAIN = 0.1
 
 
@@ -35,6 +35,7 @@ _LEAST_GAIN = 0.1
 class Iteration:
     iteration: int  # 0 is the starting model, with the events relocated in it
     rms_s: float
+    misfit_s: float  # the same, but for outliers counting less
     velocity_step_km_s: float  # the greatest change of a layer
     correction_step_s: float
 
@@ -51,7 +52,8 @@ def descend(state: State, max_iterations: int, on_iteration: Callable[[Iteration
 
     def report(before: State, after: State) -> None:
         changes = layering.at_tops(after.model) - layering.at_tops(before.model), after.delays_s - before.delays_s
-        rows.append(Iteration(len(rows), after.rms_s, *(float(np.abs(change).max(initial=0)) for change in changes)))
+        steps = (float(np.abs(change).max(initial=0)) for change in changes)
+        rows.append(Iteration(len(rows), after.rms_s, after.misfit_s, *steps))
         if on_iteration:
             on_iteration(rows[-1])
 
@@ -71,31 +73,34 @@ def descend(state: State, max_iterations: int, on_iteration: Callable[[Iteration
 
 
 def _small_gain(state: State) -> float:
-    return max(_SMALL_GAIN * int(state.fit.used.sum()), _LEAST_GAIN)
+    return max(_SMALL_GAIN * int(state.fit.used.sum()), _LEAST_GAIN) * state.unknowns.dispersion
 
 
 def _iterate(
     state: State, count: int, report: Callable[[State, State], None], *, scale_first: bool
 ) -> tuple[State, Reduced, bool]:
     """The last state, the last linearisation, and whether they are at a minimum."""
-    small, converged, limit = _small_gain(state), False, _MAX_STEP
-    explore_below = 100 * small
+    converged, limit, last_explored, trail = False, _MAX_STEP, 100 * _small_gain(state), [state.values]
     for number in range(count):
         reduced = reduce(state, hold_caught=True)
         factor = dispersion(reduced, state)
         if abs(np.log(factor / state.unknowns.dispersion)) > 0.2:  # a cost that always changed would never settle
             state = state.with_dispersion(factor)
-        before, only_scales = state, scale_first and number == 0
+        before, small, only_scales = state, _small_gain(state), scale_first and number == 0
         state, next_limit = _step(state, reduced, limit, only_scales=only_scales)
-        limit = limit if only_scales else next_limit
-        # Events in the wrong trough of depth hold the model back, but seeking them is dear: do it as progress fails.
-        if before.cost - state.cost < explore_below or only_scales:
+        limit, stepped = limit if only_scales else next_limit, before.cost - state.cost
+        # Events in the wrong trough of depth hold the model back. Seek them whenever that pays as well as a step.
+        if stepped < max(last_explored, 3 * small) or only_scales:
             state = state.relocated(everywhere=True)
-            if not only_scales:
-                converged = before.cost - state.cost < 3 * small
-                explore_below, limit = max(explore_below / 50, small), max(limit, _MAX_STEP / 10)
+            last_explored, limit = before.cost - state.cost - stepped, max(limit, _MAX_STEP / 10)
+            converged = stepped + last_explored < 3 * small and not only_scales
+            if last_explored > stepped / 2 and number > 2 and not converged:
+                # The linearisation knows nothing of their leaps, so its steps fall short: go on as the last ones went.
+                ahead = _toward(state, reduced, 3 * state.values - 2 * trail[-2])
+                state = min(state, ahead, key=lambda each: each.cost)
         state = state.rescaled(reduced.leverage)
         converged &= abs(state.scale / before.scale - 1) < 0.02
+        trail.append(state.values)
         report(before, state)
         if converged:
             break
@@ -137,15 +142,20 @@ def _is_busy(reduced: Reduced) -> Bools:
 
 def _restored(state: State, reduced: Reduced) -> State | None:
     """With the layers at each lost contrast halfway between their neighbours. None if none was lost."""
-    unknowns, count = state.unknowns, state.unknowns.velocity_count
+    count = state.unknowns.velocity_count
     is_lost = np.pad(_is_busy(reduced) & (layering.drops(state.model) > -_NO_CONTRAST), ((0, 0), (1, 1)))
     logs = np.log(layering.at_tops(state.model))
     around = np.column_stack([logs[:, 0] - _USUAL_TOP_CONTRAST, logs, logs[:, -1]])
     change = (is_lost[:, :-1] | is_lost[:, 1:]) * ((around[:, :-2] + around[:, 2:]) / 2 - logs)
-    wanted = state.values[:count] + np.clip(change.ravel()[:count], -_MAX_STEP, _MAX_STEP)
-    change = unknowns.nearest_allowed(wanted) - state.values[:count]
-    if np.abs(change).max() < _NO_CONTRAST:
-        return None
+    change = change.ravel()[:count]
+    return _toward(state, reduced, state.values[:count] + change) if np.abs(change).max() > _NO_CONTRAST else None
+
+
+def _toward(state: State, reduced: Reduced, wanted: Floats) -> State:
+    """With the velocities that `wanted` begins with, as far as they are allowed, and all else following."""
+    unknowns, count = state.unknowns, state.unknowns.velocity_count
+    now = state.values[:count]
+    change = unknowns.nearest_allowed(now + np.clip(wanted[:count] - now, -_MAX_STEP, _MAX_STEP)) - now
     step = velocity_directions(reduced.matrix + unknowns.precision, count) @ change
     return _followed(state, reduced, step).relocated(everywhere=True)
 

@@ -103,7 +103,9 @@ def _profile(edges_km: Floats, v_top: Floats, v_bottom: Floats) -> Floats:
     gradient = np.divide(v_bottom - v_top, thickness_km, out=np.zeros_like(v_top), where=thickness_km > 0)
     fastest = np.maximum(v_top, v_bottom)
     ceiling = np.maximum.accumulate(fastest[::-1])[::-1]
-    delay_s = thickness_km * np.sqrt(1 / fastest**2 - 1 / ceiling[0] ** 2)
+    delay_s = thickness_km * np.sqrt(
+        np.maximum(1 / fastest**2 - 1 / ceiling[0] ** 2, 0)
+    )  # rounding can make it negative
     descent_s = np.cumsum(delay_s) - delay_s
     skim = _tangent(v_top, v_bottom)
     return np.column_stack([edges_km[:-1], edges_km[1:], v_top, v_bottom, gradient, ceiling, descent_s, skim])

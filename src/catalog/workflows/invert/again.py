@@ -5,12 +5,11 @@ from dataclasses import asdict
 from catalog.science.relocation.problem import Positions
 from catalog.store import runs, versions
 from catalog.store.session import Session
-from catalog.workflows.comparing import Comparison, with_version
+from catalog.workflows.comparing import Comparison, differences, with_version
 from catalog.workflows.invert import findings
 from catalog.workflows.invert.job import as_located
 from catalog.workflows.invert.plan import Plan, read, solve
 from catalog.workflows.locate import saving
-from catalog.workflows.weights.readings import differences
 
 
 def again(session: Session, run: runs.Run) -> list[str]:
@@ -25,5 +24,5 @@ def again(session: Session, run: runs.Run) -> list[str]:
         found = with_version(
             session, run, statuses, starts["event_id"], places, saving.times_us(starts, origins.time_s)
         )
-    found.extend(differences(run.summary, asdict(findings.gather(inputs, solved))))
+    found.extend(differences(run.summary, asdict(findings.gather(inputs, solved, plan.settings))))
     return found

@@ -1,9 +1,11 @@
 """A solved inversion as plain rows, and what to warn of."""
 
 from dataclasses import astuple, dataclass
+from typing import Any
 
 import numpy as np
 
+from catalog.science import geodesy
 from catalog.science.inversion import layering
 from catalog.science.inversion.appraisal import HELD_BY_BAN
 from catalog.science.inversion.choosing import NO_TERM
@@ -15,6 +17,7 @@ from catalog.workflows.messages import counted, some
 
 LEAST_OVERDETERMINATION = 1.5  # as in Romano et al. (2013)
 _OUTLIER_SHARE = 0.05
+_LEAST_SPREAD = 0.15  # of the epicentres, against the distance to the stations
 
 
 @dataclass(frozen=True)
@@ -59,7 +62,7 @@ class Start:
     rms_s: float
     converged: bool
     in_envelope: bool
-    rms_by_iteration_s: list[float]
+    misfit_by_iteration_s: list[float]
     start_layers: list[list[float]]
     layers: list[list[float]]
 
@@ -71,6 +74,7 @@ class Findings:
     outliers: int
     overdetermination: float
     dispersion: float
+    median_model_sigma_km: float  # the part of a hypocentre's error that comes from the model and the corrections
     solved_for: str  # "P" if Vs followed Vp, else "PS"
     reference_station: str | None
     start_rms_s: float
@@ -88,13 +92,13 @@ def rows_of(model: VelocityModel) -> list[list[float]]:
     return np.transpose(astuple(model)).tolist()
 
 
-def gather(inputs: Inputs, solved: Solved) -> Findings:
+def gather(inputs: Inputs, solved: Solved, settings: InvertSettings) -> Findings:
     inversion, terms = solved.inversion, solved.terms
     best, state, picks = inversion.best, inversion.best.state, int(terms.picks.sum())
     starts = [
         Start(
             *(rank, o.name, o.misfit_s, o.iterations[0].rms_s, o.iterations[-1].rms_s, o.converged, o.in_envelope),
-            *([row.rms_s for row in o.iterations], rows_of(o.start), rows_of(o.model)),
+            *([row.misfit_s for row in o.iterations], rows_of(o.start), rows_of(o.model)),
         )
         for rank, o in enumerate(inversion.outcomes, 1)
     ]
@@ -104,6 +108,7 @@ def gather(inputs: Inputs, solved: Solved) -> Findings:
         outliers=int(np.count_nonzero(state.fit.trust < 1)),
         overdetermination=picks / inversion.appraisal.unknown_count,
         dispersion=state.unknowns.dispersion,
+        median_model_sigma_km=float(np.median(np.sqrt(np.einsum("eii->e", inversion.appraisal.carried[:, :3, :3])))),
         solved_for="P" if state.unknowns.tied else "PS",
         reference_station=None if terms.reference is None else station_name(inputs.stations[terms.reference]),
         start_rms_s=next(s.start_rms_s for s in starts if s.name == inversion.outcomes[0].given),
@@ -113,9 +118,16 @@ def gather(inputs: Inputs, solved: Solved) -> Findings:
         iterations=best.iterations,
         layers=_layers(solved),
         model_layers=rows_of(state.model),
-        corrections=_corrections(inputs, solved),
+        corrections=_corrections(inputs, solved, settings.min_station_picks),
         starts=starts,
     )
+
+
+def _is_one_cluster(solved: Solved) -> bool:
+    fit = solved.inversion.best.state.fit
+    epicentres = fit.hypocentres.latitude, fit.hypocentres.longitude
+    radius_km = np.quantile(geodesy.distance_azimuth(*geodesy.centre(*epicentres), *epicentres)[0], 0.9)
+    return bool(radius_km < _LEAST_SPREAD * np.median(fit.traced.distance_km[fit.used]))
 
 
 def _layers(solved: Solved) -> list[LayerVelocity]:
@@ -123,7 +135,7 @@ def _layers(solved: Solved) -> list[LayerVelocity]:
     top_km = state.model.top_km
     events = np.bincount(np.searchsorted(top_km[1:], state.hypocentres.depth_km, "right"), minlength=len(top_km))
     doubts = appraisal.doubts(envelope)
-    columns = [
+    columns: list[Any] = [
         *(layering.at_tops(state.unknowns.start), layering.at_tops(state.model), appraisal.error_km_s),
         *(appraisal.resolution, appraisal.rays, np.tile(events, (2, 1))),
         *(np.full((2, *doubts.shape), None) if envelope is None else envelope),
@@ -136,7 +148,7 @@ def _layers(solved: Solved) -> list[LayerVelocity]:
     ]
 
 
-def _corrections(inputs: Inputs, solved: Solved) -> list[StationCorrection]:
+def _corrections(inputs: Inputs, solved: Solved, min_picks: int) -> list[StationCorrection]:
     terms, inversion = solved.terms, solved.inversion
     delay_s, error_s = (np.append(v, 0.0) for v in (inversion.best.state.delays_s, inversion.appraisal.delay_error_s))
     sites = dict(zip(inputs.station.tolist(), inputs.loaded.sites, strict=True))
@@ -147,7 +159,7 @@ def _corrections(inputs: Inputs, solved: Solved) -> list[StationCorrection]:
         )
         for station, site in sorted(sites.items())
         for wave, (phase, term) in enumerate(zip("PS", terms.number[station], strict=True))
-        if term != NO_TERM or (station, wave) == (terms.reference, 0)
+        if (term != NO_TERM and terms.picks[station, wave] >= min_picks) or (station, wave) == (terms.reference, 0)
     ]
 
 
@@ -159,6 +171,11 @@ def cautions(inputs: Inputs, solved: Solved, found: Findings, settings: InvertSe
         messages.append(
             f"There are only {found.overdetermination:.2f} picks for each unknown, and {LEAST_OVERDETERMINATION} is "
             "the least that is usually trusted. Raise --min-picks, or select more events."
+        )
+    if found.corrections and _is_one_cluster(solved):
+        messages.append(
+            "The events lie too close together to tell their common position from the corrections, so it can be "
+            "wrong by much more than its errors. Add events from a wider region, or give --no-corrections."
         )
     if not terms.picks[:, 1].any():
         messages.append("There are no S picks, so Vs keeps its ratio to Vp.")
@@ -172,7 +189,7 @@ def cautions(inputs: Inputs, solved: Solved, found: Findings, settings: InvertSe
     is_rare = (terms.picks > 0) & (terms.picks < settings.min_station_picks) & settings.corrections
     if rare := [f"{station_name(inputs.stations[n])} {'PS'[wave]}" for n, wave in np.argwhere(is_rare).tolist()]:
         messages.append(
-            f"No correction, for want of {settings.min_station_picks} picks: {some('station phase', rare)}."
+            f"No correction is stored, for want of {settings.min_station_picks} picks: {some('station phase', rare)}."
         )
     if found.outliers > _OUTLIER_SHARE * found.picks_used:
         messages.append(f"{found.outliers:,} of the picks are outliers. `catalog wadati` can trace wrong picks.")

@@ -87,7 +87,7 @@ def invert(
         warn(warnings, f"No one position is known for {some('station', inputs.loaded.unplaced)}.")
     with compilation_announced():
         solved = solve(plan, inputs, removed, on_iteration)
-    found = findings.gather(inputs, solved)
+    found = findings.gather(inputs, solved, settings)
     for message in findings.cautions(inputs, solved, found, settings):
         warn(warnings, message)
     if plot is not None:
@@ -111,8 +111,14 @@ def invert(
         )
         result = InvertResult(
             **vars(found),
-            **{"run": run_id, "model": model_name, "version": name, "parent": parent_name},
-            **{"events": sum(statuses.values()), "statuses": statuses, "removed": removed, "warnings": warnings},
+            run=run_id,
+            model=model_name,
+            version=name,
+            parent=parent_name,
+            events=sum(statuses.values()),
+            statuses=statuses,
+            removed=removed,
+            warnings=warnings,
         )
         runs.finish(session, run_id, {key: value for key, value in asdict(result).items() if key != "run"})
     return result

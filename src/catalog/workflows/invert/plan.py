@@ -102,12 +102,12 @@ def solve(plan: Plan, inputs: Inputs, removed: dict[str, int], on_iteration: sea
             "Widen the selection, --min-picks or --gap-limit-deg."
         )
     reference = _reference(inputs, chosen, candidates, settings) if settings.corrections else None
-    terms = choosing.terms(chosen.task, inputs.station, reference, settings.min_station_picks)
+    terms = choosing.terms(chosen.task, inputs.station, reference)
     events, picks = len(chosen.task), int(terms.picks.sum())
     if terms.count > _MAX_CORRECTIONS:
         raise SettingsError(
             f"There would be {terms.count:,} station corrections, and the limit is {_MAX_CORRECTIONS:,}. "
-            "Raise --min-station-picks, or lower --max-distance-km."
+            "Select a smaller region, or lower --max-distance-km."
         )
     if picks <= 4 * events + terms.count + 1:
         raise CatalogError(

@@ -28,7 +28,7 @@ def plates(session: Session, version: versions.Version, event_ids: list[int]) ->
     caption = (
         f"The minimum 1-D model “{found['model']}”, from {found['picks_used']:,} picks of {found['events_used']:,} "
         f"events and {counted(len(found['starts']), 'starting model')}. The data do not resolve the hatched layers. "
-        f"At the right are the depths of the events shown here, in version {version.name}, and the fall of the RMS."
+        f"At the right are the depths of the events shown here, in version {version.name}, and the fall of the misfit."
     )
     made = [Plate("minimum-model", "Minimum 1-D model", caption, inversion.model(found, depth_km), (run.run,))]
     if found["corrections"]:
