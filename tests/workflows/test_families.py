@@ -79,6 +79,10 @@ def test_imported_coefficients(db, write):
     assert found(linkage="single") == [("123", "2"), ("45", "4")]
     assert found(linkage="single", stations=["a"])[0][0] == "12345"
     assert found(min_size=3) == []
+    chain = FamilySettings(cc_weight="coefficient", best_stations=1, linkage="single")
+    assert families(db=db, settings=chain).warnings == []
+    catalog.ingest([write("q.pha", phases(6)), write("more.cc", "# 5 6 0\nA 0.1 0.9 P\n")], db=db)
+    assert "chains" in families(db=db, settings=chain).warnings[0]
 
 
 def test_command(cli, two_families, tmp_path):

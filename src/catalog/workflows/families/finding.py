@@ -54,6 +54,13 @@ def find(session: Session, request: Request, settings: FamilySettings, removed: 
     inner = similar.take(family[similar.event1] == family[similar.event2])
     ends = np.concatenate([inner.event1, inner.event2])
     similarity = np.bincount(ends, np.tile(inner.value, 2), count) / np.maximum(np.bincount(ends, minlength=count), 1)
+    compared = np.bincount(family[inner.event1] + 1, minlength=len(groups) + 1)[1:]
+    if loose := sum(4 * n < len(own) * (len(own) - 1) for n, own in zip(compared.tolist(), groups, strict=True)):
+        warn(
+            warnings,
+            f"In {loose:,} of the families fewer than half of the pairs have a similarity, so they may be chains whose "
+            "ends are unlike. `catalog correlate --family NAME --all-pairs` measures the rest.",
+        )
     sizes = amplitudes.none()
     if groups and waveforms.files(session, request.as_of):
         try:

@@ -18,6 +18,7 @@ from catalog.store import address, connection, models, pairs, runs, versions
 from catalog.store.session import Session
 from catalog.store.streams import StreamIds
 from catalog.workflows import invocation
+from catalog.workflows.ingest import supplements
 from catalog.workflows.ingest.contents import Contents, Survey
 from catalog.workflows.ingest.events import EventFile
 from catalog.workflows.ingest.files import Gathered, Input, gather
@@ -136,6 +137,7 @@ def store(
         contents.append(survey.contents(item.file.path, item.format.name))
         _warn_of_unused_units(state, item, contents[-1])
     station_list.store()
+    supplements.store(state, gathered.supplements)
     indexed = indexing.index(session, run_id, state.streams, gathered.waveforms, skip_bad=settings.skip_bad)
     state.added.update(indexed.added)
     state.known.update(indexed.known)
