@@ -132,3 +132,8 @@ def test_real_summaries_agree_with_their_table(program, name, shared_data):
         assert origin.time_us == us(row["time"])
         expected = [float(row[column]) for column in ("lat", "lon", "depth_km")]
         assert [origin.latitude, origin.longitude, origin.depth_km] == pytest.approx(expected, abs=1e-5)
+
+
+def test_an_empty_s_field_that_carries_a_minute_is_no_pick(shared_data):
+    events, _ = read_with(shared_data / "el16" / "El16.arc", Hints())
+    assert sum(pick.phase == "S" for event in events for pick in event.picks) == 28

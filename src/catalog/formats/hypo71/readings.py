@@ -38,7 +38,8 @@ def pick(stream: Stream, wave: Wave, remark: str, minute_us: int, seconds_s: flo
     if remark[3] not in " 0123456789":
         raise BadValueError(f"{wave} weight code {shown(remark[3])} is not a digit; correct it, or align the card")
     code, name = int(remark[3].strip() or 0), remark[:2].strip()
-    if (seconds_s == 0 and not name) or (seconds_s in _NO_TIME_S and code >= FIRST_UNUSED_CODE):
+    # A writer that counts an event's times from an earlier minute adds that minute to its empty fields too.
+    if (seconds_s % 60 == 0 and not name) or (seconds_s in _NO_TIME_S and code >= FIRST_UNUSED_CODE):
         return None
     named_wave, branch = phases.classify(name)
     if named_wave and named_wave != wave:
