@@ -18,9 +18,11 @@ NOTICE = "<!-- Made by `make docs`. Change the code, not this page. -->"
 SUBJECTS = {
     "Provenance": "run file run_file run_version run_model run_event",
     "Stations and readings": "station channel station_alias stream event event_alias pick amplitude duration "
-    "first_motion review weighting_scheme waveform_file waveform",
-    "Differential times": "pair pair_link differential_time correlation_refusal family family_member",
-    "Versions": "version version_drop preference model layer origin residual station_correction",
+    "first_motion review weighting_scheme",
+    "Waveforms and detection": "waveform_file waveform waveform_move detection_scan detection",
+    "Differential times": "pair pair_link differential_time correlation_window correlation_refusal time_withdrawal",
+    "Families": "family family_member multiplet_member similarity amplitude_ratio",
+    "Versions": "version version_drop preference model layer layer_appraisal origin residual station_correction",
     "Magnitudes and mechanisms": "magnitude station_magnitude calibration calibration_term mechanism mechanism_event",
 }
 
