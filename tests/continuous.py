@@ -19,12 +19,16 @@ from catalog.store import address, connection
 START_US = 1_600_041_600_000_000  # a midnight
 MODEL = VelocityModel((0, 3, 12), (4.9, 5.8, 6.3), (2.8, 3.35, 3.6))
 NOISE_COUNTS = 30.0
+_CENTRE = (42.0, 13.9)
 _SITES_KM = [(0, 1), (11, 3), (6, 13), (-7, 11), (-14, -1), (-6, -12), (8, -11), (19, -8)]
 
 
 @dataclass
 class Planted:
     origin_us: np.ndarray
+    latitude: np.ndarray
+    longitude: np.ndarray
+    depth_km: np.ndarray
     arrival_us: np.ndarray  # by event, station and wave
     signal_to_noise: np.ndarray  # by event and station: the peak of P over the noise's standard deviation; 0 in a gap
     polarity: np.ndarray
@@ -35,16 +39,19 @@ class Planted:
         return (self.signal_to_noise >= 5).sum(axis=1) >= 4
 
 
-def simulate(folder, duration_s, events, *, start_us=START_US, file_s=86_400, stations=8, centre=(42.0, 13.9), seed=0):
+def simulate(
+    folder, duration_s, events, *, start_us=START_US, file_s=86_400, stations=8, origins_s=None, least_magnitude=0.1
+):
     """Write stations.csv, model.csv and waveforms/. Each station has a delay that the model does not know."""
-    random = np.random.default_rng(seed)
-    sites = Positions(*geodesy.move(*centre, *np.transpose(_SITES_KM[:stations])), -random.uniform(0.2, 1.2, stations))
+    random = np.random.default_rng(0)
+    sites = Positions(*geodesy.move(*_CENTRE, *np.transpose(_SITES_KM[:stations])), -random.uniform(0.2, 1.2, stations))
     origin_s = (np.arange(events) + random.uniform(0.05, 0.6, events)) * (duration_s - 20) / events + 5
+    origin_s = origin_s if origins_s is None else np.array(origins_s, float)
     twins = np.arange(2, events - 1, 8)
     origin_s[twins + 1] = origin_s[twins] + 5
-    places = geodesy.move(*centre, *random.uniform(-15, 15, (2, events)))
+    places = geodesy.move(*_CENTRE, *random.uniform(-15, 15, (2, events)))
     sources = Positions(*places, random.uniform(1, 15, events))
-    magnitude = 0.1 + random.exponential(1 / np.log(10), events)
+    magnitude = least_magnitude + random.exponential(1 / np.log(10), events)
     magnitude[twins], magnitude[twins + 1] = random.uniform(0.7, 1.2, (2, len(twins)))
     polarity = random.choice([-1, 1], (events, stations))
     origin_us = start_us + np.rint(origin_s * 1e6).astype(np.int64)
@@ -61,7 +68,9 @@ def simulate(folder, duration_s, events, *, start_us=START_US, file_s=86_400, st
     end_us, shared_spikes = start_us + duration_s * 10**6, random.integers(0, duration_s * 100, 2 + duration_s // 3600)
     for site in range(stations):
         gaps_us = np.sort(random.integers(start_us, end_us, 1 + duration_s // 14_400))[:, None]
-        gaps_us = gaps_us + np.rint(random.uniform(0.05e6, 40e6, gaps_us.shape) * [0, 1]).astype(np.int64)
+        gaps_us = gaps_us + np.rint(random.uniform(0.05e6, min(40e6, duration_s * 2e4), gaps_us.shape) * [0, 1]).astype(
+            np.int64
+        )
         for begin, end in gaps_us:
             ratio[(arrival_us[:, site, 0] > begin) & (arrival_us[:, site, 0] < end), site] = 0
         for letter, whole in simulated.record(site, start_us, end_us - 1).items():
@@ -80,7 +89,7 @@ def simulate(folder, duration_s, events, *, start_us=START_US, file_s=86_400, st
     (folder / "stations.csv").write_text("network,station,latitude,longitude,elevation_m\n" + "".join(lines))
     layers = [f"{top},{vp},{vs}\n" for top, vp, vs in zip(MODEL.top_km, MODEL.vp_km_s, MODEL.vs_km_s, strict=True)]
     (folder / "model.csv").write_text("top_km,vp_km_s,vs_km_s\n" + "".join(layers))
-    return Planted(origin_us, arrival_us, ratio, polarity, twins)
+    return Planted(origin_us, sources.latitude, sources.longitude, sources.depth_km, arrival_us, ratio, polarity, twins)
 
 
 def _cartesian_km(places):

@@ -3,7 +3,8 @@ from alembic import op
 
 
 def upgrade(h):
-    table, index, key, link, required, optional = (h[n] for n in ["table", "index", "key", "link", "required", "optional"])
+    table, index, key, link = h["table"], h["index"], h["key"], h["link"]
+    required, optional = h["required"], h["optional"]
     table(
         "detection_scan",
         key(),

@@ -48,7 +48,9 @@ def detect(
     add_to_known: Annotated[
         bool, Option("--add-to-known", help="Give events that a bulletin holds the automatic picks that they lack.")
     ] = False,
-    workers: Annotated[int | None, Option(metavar="N", help="Processes. Default: one a core.")] = None,
+    workers: Annotated[
+        int | None, Option(metavar="N", help="Processes. Default: one a core, if there is much to do.")
+    ] = None,
     plot: Plot = None,
     as_json: Json = False,
 ) -> None:

@@ -5,19 +5,19 @@ import heapq
 import numpy as np
 
 from catalog.science import geodesy
-from catalog.science.detection.conditioning import Floats
 from catalog.science.detection.few_stations import few_station_sources
-from catalog.science.detection.readings import Readings, Source
+from catalog.science.detection.readings import Floats, Readings, Source
 from catalog.science.detection.search import SIGMAS, Fit, Search
 from catalog.science.detection.settings import MAX_S_MINUS_P_S
 from catalog.science.detection.travel import Table
 from catalog.science.traveltime.phases import P, S
 
-LEAST_EVIDENCE = 15.0
-"""About the logarithm of the number of distinct sources, in space and time, that an hour's search can tell apart."""
+LEAST_EVIDENCE = 17.0
+"""Random readings, however dense, reach this about once in two hours."""
 
 _KM_PER_S_MINUS_P = 8.0
 _LEAST_LIMIT_S = 10.0
+_LEAST_REACH_S = 50.0
 _SEED_PROBABILITY = 0.3
 
 
@@ -39,10 +39,10 @@ def associate(readings: Readings, sites: Floats, table: Table, tolerance_s: floa
     """
     if not len(readings):
         return []
-    reach_s = max(1.5 * limit_s, 30.0)
+    reach_s = max(1.5 * limit_s, _LEAST_REACH_S)
     search = Search(readings, sites, table, tolerance_s, _KM_PER_S_MINUS_P * reach_s)
     sources = [_source(search, fit) for fit in _competition(search)]
-    sources = few_station_sources(readings, search.is_free, sources, sites, table, reach_s)
+    sources = few_station_sources(readings, search.is_free, sources, sites, table)
     return sorted(sources, key=lambda source: (source.time_s, source.rows[0]))
 
 

@@ -1,19 +1,20 @@
 """From raw counts to band-passed segments with no dead stretches, spikes or steps in them."""
 
+import math
 from collections.abc import Iterator, Sequence
-from functools import cache
+from itertools import pairwise
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy import signal
 
+from catalog.science.detection import _kernels
+from catalog.science.detection.readings import Floats
 from catalog.science.segment import Segment
-
-Floats = NDArray[np.float64]
 
 _DEAD_S = 1.0  # so long a run of one value is a filled gap or a dead channel
 _SHORTEST_S = 1.0
 _BRIDGED_SAMPLES = 2
+_DWARFS = 5.0
 _NEIGHBOURS = 10  # samples on either side with which a jump is compared
 
 
@@ -28,50 +29,64 @@ def conditioned(segments: Sequence[Segment], low_hz: float, high_hz: float) -> I
 
 def band_passed(samples: Floats, rate_hz: float, low_hz: float, high_hz: float) -> Floats:
     """Causal, so that nothing comes before an onset and the first motion keeps its sign."""
-    # Mirroring the start in its first sample continues offset and slope, on which the filter would ring.
     lead = min(len(samples) - 1, round(4 * rate_hz / low_hz))
-    padded = np.concatenate([2 * samples[0] - samples[lead:0:-1], samples])
-    padded -= padded[0]
-    return signal.sosfilt(_sections(rate_hz, low_hz, high_hz), padded)[lead:]
+    # Steep against the microseism, and gentle at the top, where each pole delays the onset.
+    sections = [*butterworth(4, low_hz / rate_hz, is_high_pass=True), *butterworth(2, high_hz / rate_hz)]
+    return _kernels.filtered(np.array(sections), np.require(samples, np.float64, ["C", "W"]), lead)
 
 
 def high_passed(segment: Segment, low_hz: float) -> Segment:
     """Of one that is band-passed already."""
-    sections = _sections(segment.sample_rate_hz, low_hz, None)
-    return Segment(segment.start_us, segment.sample_rate_hz, signal.sosfilt(sections, segment.samples))
+    sections = np.array(butterworth(4, low_hz / segment.sample_rate_hz, is_high_pass=True))
+    return Segment(segment.start_us, segment.sample_rate_hz, _kernels.filtered(sections, segment.samples, 0))
+
+
+def butterworth(poles: int, corner: float, *, is_high_pass: bool = False) -> list[list[float]]:
+    """Second-order sections by the bilinear transform, for an even number of poles and a corner in cycles a sample."""
+    k, sections = math.tan(math.pi * corner), []
+    for pair in range(poles // 2):
+        damping = 2 * k * math.sin(math.pi * (2 * pair + 1) / (2 * poles))
+        numerator = (1, -2, 1) if is_high_pass else (k * k, 2 * k * k, k * k)
+        denominator = (1 + damping + k * k, 2 * (k * k - 1), 1 - damping + k * k)
+        sections.append([value / denominator[0] for value in (*numerator, *denominator)])
+    return sections
 
 
 def without_glitches(samples: Floats) -> Floats:
-    """Take out spikes and steps: a few jumps that dwarf all others near them, as no wave behind an anti-alias filter can.
+    """Take out spikes and steps: jumps that dwarf all others near them, as no wave behind an anti-alias filter can.
 
     >>> without_glitches(np.array([0.0, 1] * 10 + [900, 1] + [0, 1] * 10)).max().item()
     1.0
     """
-    jumps = np.diff(samples)
-    if len(jumps) <= 2 * _NEIGHBOURS:
+    n = _NEIGHBOURS
+    if len(samples) <= 2 * n + 1:
         return samples
-    sizes = np.abs(jumps)
-    # Only a jump that holds much of its neighbourhood's energy can qualify, and that is quick to test.
-    energy = np.convolve(sizes * sizes, np.ones(2 * _NEIGHBOURS + 1), "same")
-    suspects = np.flatnonzero((sizes[1:-1] > sizes[:-2]) & (sizes[1:-1] >= sizes[2:])) + 1
-    suspects = suspects[sizes[suspects] ** 2 > 0.3 * energy[suspects]]
-    suspects = np.concatenate([[0], suspects, [len(jumps) - 1]])
-    near = np.clip(suspects - _NEIGHBOURS, 0, len(jumps) - 2 * _NEIGHBOURS - 1)[:, None] + np.arange(
-        2 * _NEIGHBOURS + 1
-    )
-    ranked = np.maximum(np.sort(sizes[near], axis=1)[:, ::-1], np.min(sizes, where=sizes > 0, initial=np.inf))
+    samples, listed = np.require(samples, np.float64, ["C", "W"]), np.empty(len(samples), np.int64)
+    suspects = np.concatenate([[0], listed[: _kernels.outstanding_jumps(samples, n, _DWARFS, listed)], [len(samples)]])
+    near = np.clip(suspects - n, 0, len(samples) - 2 * n - 2)[:, None] + np.arange(2 * n + 1)
+    spread = np.arange(0, len(samples) - 1, len(samples) // 1000 + 1)
+    some = np.abs(samples[spread + 1] - samples[spread])
+    count = np.min(some, where=some > 0, initial=np.inf)  # a quiet trace may move by only one
+    ranked = np.maximum(np.sort(np.abs(samples[near + 1] - samples[near]), axis=1)[:, ::-1], count)
     # One spike or step makes at most two jumps; a few bad samples in a row make up to six.
-    ordinary = np.where(ranked[:, 0] > 20 * ranked[:, 6], ranked[:, 6], ranked[:, 2])
-    found = np.flatnonzero(ranked[:, 0] > 5 * ordinary)
+    ordinary = np.where(ranked[:, 0] > 4 * _DWARFS * ranked[:, 6], ranked[:, 6], ranked[:, 2])
+    found = np.flatnonzero(ranked[:, 0] > _DWARFS * ordinary)
     if not len(found):
         return samples
+    mended, steps = samples.copy(), {}
     for window, size in zip(near[found], ordinary[found], strict=True):
-        bad = window[sizes[window] > 2 * size]
-        span, slope = slice(bad[0], bad[-1] + 1), np.median(jumps[window])
-        mean = jumps[span].mean()
-        returns = abs(mean - slope) * (bad[-1] + 1 - bad[0]) <= 3 * size
-        jumps[span] = mean if returns else slope
-    return samples[0] + np.concatenate([[0.0], np.cumsum(jumps)])
+        jumps = mended[window + 1] - mended[window]
+        bad = window[np.abs(jumps) > 2 * size]
+        if len(bad) and bad[-1] + 1 not in steps:  # both jumps of a spike are suspects
+            first, last = bad[0], bad[-1] + 1
+            step = mended[last] - mended[first] - np.sort(jumps)[n] * (last - first)
+            steps[last] = step if abs(step) > 3 * size else 0.0
+            mended[first:last] = np.linspace(mended[first], mended[last] - steps[last], last - first, endpoint=False)
+    starts, offset = sorted(start for start, step in steps.items() if step), 0.0
+    for start, end in pairwise([*starts, len(mended)]):
+        offset += steps[start]
+        mended[start:end] -= offset
+    return mended
 
 
 def _bridged(segments: Sequence[Segment]) -> Iterator[Segment]:
@@ -88,7 +103,7 @@ def _bridged(segments: Sequence[Segment]) -> Iterator[Segment]:
             parts += [np.linspace(parts[-1][-1], samples[0], missing + 2)[1:-1], samples] if missing > 0 else [samples]
             count += len(samples) + max(missing, 0)
     if first and parts:
-        yield Segment(first.start_us, first.sample_rate_hz, np.concatenate(parts))
+        yield Segment(first.start_us, first.sample_rate_hz, np.concatenate(parts) if len(parts) > 1 else parts[0])
 
 
 def _live_spans(samples: Floats, rate_hz: float) -> list[tuple[int, int]]:
@@ -103,10 +118,3 @@ def _live_spans(samples: Floats, rate_hz: float) -> list[tuple[int, int]]:
 def _runs(flags: NDArray[np.bool_]) -> tuple[NDArray[np.intp], NDArray[np.intp]]:
     edges = np.flatnonzero(np.diff(flags, prepend=False, append=False))
     return edges[::2], edges[1::2]
-
-
-@cache
-def _sections(rate_hz: float, low_hz: float, high_hz: float | None) -> Floats:
-    """Steep against the microseism, and gentle at the top, where each pole delays the onset."""
-    high_pass = signal.butter(4, low_hz, "highpass", fs=rate_hz, output="sos")
-    return high_pass if high_hz is None else np.vstack([high_pass, signal.butter(2, high_hz, fs=rate_hz, output="sos")])

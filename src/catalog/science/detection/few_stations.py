@@ -9,17 +9,20 @@ import numpy as np
 from numpy.typing import NDArray
 
 from catalog.science import geodesy
-from catalog.science.detection.conditioning import Floats
-from catalog.science.detection.readings import BACKGROUND_S, UNWATCHED_S, Ints, Readings, Source
+from catalog.science.detection.chance import FAINT, UNMISTAKABLE, largest_before
+from catalog.science.detection.readings import BACKGROUND_S, UNWATCHED_S, Floats, Ints, Readings, Source
 from catalog.science.detection.travel import Table
-from catalog.science.traveltime.phases import P, S
+from catalog.science.traveltime.phases import P
 
-_CLEAR = (2.5, 2.0)  # the least signal-to-noise ratio of P, and of S, which stands on the coda of P
+_CLEAR = (FAINT, 2.0)  # the least signal-to-noise ratio of P, and of S, which stands on the coda of P
 _LIKELY = (0.5, 0.25)  # the least probability of each: near a source S often shakes the vertical as much
-_SURELY_P = 0.75
-_UNMISTAKABLE = 8.0
+_SURE = 0.75
 _SHORTEST_S = 0.2
+_NEAR_S = 3.0
+_ECHO_S = 6.0
+_LONGEST_S = 55.0
 _CHANCE_PAIRS_AN_HOUR = 0.05
+_QUIET_HZ = 2 / 3600  # of lone readings, at a station that has shown none
 _LONGEST_TRAVEL_S = 200.0
 
 
@@ -33,22 +36,25 @@ class _Pair(NamedTuple):
 
 
 def few_station_sources(
-    readings: Readings, is_free: NDArray[np.bool_], located: list[Source], sites: Floats, table: Table, reach_s: float
+    readings: Readings, is_free: NDArray[np.bool_], located: list[Source], sites: Floats, table: Table
 ) -> list[Source]:
     """The located events, with what stations of unknown position saw of them, and the events in the free readings."""
     least = np.array(_CLEAR)[readings.wave]
     is_likely = readings.probability > np.array(_LIKELY)[readings.wave]
     # The P of an event in the coda of another looks less like one, but may be unmistakable all the same.
-    is_likely |= (readings.probability > min(_LIKELY)) & (readings.signal_to_noise >= _UNMISTAKABLE)
+    is_likely |= (readings.probability > min(_LIKELY)) & (readings.signal_to_noise >= UNMISTAKABLE)
     is_clear = is_free & is_likely & ~(readings.signal_to_noise < least)
+    is_echo = (readings.amplitude < largest_before(readings, _ECHO_S)) & (readings.signal_to_noise < UNMISTAKABLE)
+    is_clear &= ~(is_echo & (readings.wave == P))
     for source in located:
         is_clear[_in_shadow(readings, source)] = False
     pairs = []
-    for site in np.unique(readings.site[is_clear]).tolist():
-        for p, s in _pairs(readings, np.flatnonzero(is_clear & (readings.site == site)), reach_s):
-            s_minus_p_s = float(readings.time_s[s] - readings.time_s[p])
-            distance_km, travel_s = table.from_s_minus_p(s_minus_p_s)
-            pairs.append(_Pair(site, p, s, s_minus_p_s, distance_km, float(readings.time_s[p]) - travel_s))
+    clear = np.flatnonzero(is_clear)
+    by_site = [clear[readings.site[clear] == site] for site in np.unique(readings.site[clear])]
+    for p, s in _beyond_chance(readings, clear, [pair for rows in by_site for pair in _pairs(readings, rows)]):
+        s_minus_p_s = float(readings.time_s[s] - readings.time_s[p])
+        distance_km, travel_s = table.from_s_minus_p(s_minus_p_s)
+        pairs.append(_Pair(int(readings.site[p]), p, s, s_minus_p_s, distance_km, float(readings.time_s[p]) - travel_s))
     pairs.sort(key=lambda pair: (pair.time_s, pair.site))
     for pair in pairs:
         is_clear[pair.p : pair.s + 1] &= readings.site[pair.p : pair.s + 1] != pair.site
@@ -56,7 +62,7 @@ def few_station_sources(
     times_s, taken = [pair.time_s for pair in pairs], set()
 
     def simultaneous(time_s: float, s_minus_p_s: float) -> Iterator[_Pair]:
-        for pair in pairs[bisect_left(times_s, time_s - reach_s) : bisect_right(times_s, time_s + reach_s)]:
+        for pair in pairs[bisect_left(times_s, time_s - _LONGEST_S) : bisect_right(times_s, time_s + _LONGEST_S)]:
             if pair not in taken and abs(pair.time_s - time_s) <= _slack_s(max(s_minus_p_s, pair.s_minus_p_s)):
                 yield pair
 
@@ -102,8 +108,8 @@ def _in_shadow(readings: Readings, source: Source) -> Ints:
     return rows[is_in_range & (readings.time_s[rows] >= p_s - slack_s) & (readings.time_s[rows] <= s_s + slack_s)]
 
 
-def _pairs(readings: Readings, rows: Ints, reach_s: float) -> list[tuple[int, int]]:
-    """One station's clear readings as P and S, unless its lone readings are so many that chance would pair them."""
+def _pairs(readings: Readings, rows: Ints) -> list[tuple[int, int]]:
+    """One station's clear readings as P and S."""
     time_s, strength = readings.time_s, np.nan_to_num(readings.amplitude, nan=1.0)
     pairs: list[tuple[int, int]] = []
     is_claimed = np.zeros(len(rows), bool)
@@ -112,40 +118,61 @@ def _pairs(readings: Readings, rows: Ints, reach_s: float) -> list[tuple[int, in
     clarity = np.nan_to_num(readings.signal_to_noise[rows]) * readings.probability[rows]
     for position in np.lexsort((-clarity, readings.probability[rows] <= _LIKELY[P])).tolist():
         if readings.wave[p := int(rows[position])] == P and not is_claimed[position]:
-            window = slice(position + 1, np.searchsorted(row_times_s, time_s[p] + reach_s))
+            window = slice(position + 1, np.searchsorted(row_times_s, time_s[p] + _LONGEST_S))
             following = rows[window][~np.logical_or.accumulate(is_claimed[window])]
             if (s := _s_after(readings, strength, p, following)) is not None:
                 pairs.append((p, s))
                 is_claimed[slice(*np.searchsorted(row_times_s, time_s[[p, s]] + [-_SHORTEST_S, _SHORTEST_S]))] = True
+    return pairs
 
-    def chance(p: int, s: int, lone: Ints) -> float:
-        near = lone[np.abs(time_s[lone] - time_s[p]) <= BACKGROUND_S]
-        counts = (np.sum((readings.wave[near] == w) & (strength[near] >= strength[n] / 2)) for w, n in ((P, p), (S, s)))
-        rates_hz = [(count + 0.3) / (readings.watched_s[p] + UNWATCHED_S) for count in counts]
-        return float(3600 * rates_hz[0] * rates_hz[1] * (time_s[s] - time_s[p]))
+
+def _beyond_chance(readings: Readings, clear: Ints, pairs: list[tuple[int, int]]) -> list[tuple[int, int]]:
+    """Leave out a pair if its station's lone readings are so many that chance would often pair them as closely.
+
+    Only those of about its amplitude count. Picks have none to tell by, and for them the network's mean counts too.
+    """
+    time_s, site_count = readings.time_s, len(np.unique(readings.site))
+
+    def chance(p: int, s: int, lone: Ints, lone_times_s: Floats) -> float:
+        near = lone[slice(*np.searchsorted(lone_times_s, [time_s[p] - BACKGROUND_S, time_s[p] + BACKGROUND_S]))]
+        product = 3600 * (time_s[s] - time_s[p])
+        for row in (p, s):
+            alike = near[readings.wave[near] == readings.wave[row]]
+            alike = alike[~(readings.amplitude[alike] < readings.amplitude[row] / 2)]
+            count = np.count_nonzero(readings.site[alike] == readings.site[row])
+            usual = len(alike) / site_count if np.isnan(readings.amplitude[row]) else 0
+            product *= _QUIET_HZ + max(count, 2 * usual) / (readings.watched_s[row] + UNWATCHED_S)
+        return float(product)
 
     # The readings of a pair that falls are lone too, which may bring down others.
     while True:
-        is_lone = np.ones(len(readings), bool)
+        is_paired = np.zeros(len(readings), bool)
         for p, s in pairs:
-            is_lone[readings.between(time_s[p] - _SHORTEST_S, time_s[s] + _SHORTEST_S)] = False
-        kept = [pair for pair in pairs if chance(*pair, rows[is_lone[rows]]) <= _CHANCE_PAIRS_AN_HOUR]
+            rows = readings.between(time_s[p] - _SHORTEST_S, time_s[s] + _SHORTEST_S)
+            is_paired[rows[readings.site[rows] == readings.site[p]]] = True
+        lone = clear[~is_paired[clear]]
+        kept = [pair for pair in pairs if chance(*pair, lone, time_s[lone]) <= _CHANCE_PAIRS_AN_HOUR]
         if len(kept) == len(pairs):
             return kept
         pairs = kept
 
 
 def _s_after(readings: Readings, strength: Floats, p: int, following: Ints) -> int | None:
-    """The clearest S that comes before the P of another event, and not long after the first that might be one."""
+    """The clearest S that comes before the P of another event. A late one must dwarf those before it."""
     following = following[readings.arrival[following] != readings.arrival[p]]
     late_s = readings.time_s[following] - readings.time_s[p]
     is_p = readings.wave[following] == P
     # What is much smaller than this P may be part of its coda.
-    is_other = is_p & (readings.probability[following] > _SURELY_P) & (strength[following] >= strength[p] / 3)
+    is_other = is_p & (readings.probability[following] > _SURE) & (strength[following] >= strength[p] / 3)
     is_s = ~is_p & (late_s >= _SHORTEST_S) & (late_s < late_s[is_other].min(initial=np.inf))
+    is_s &= (late_s <= _NEAR_S) | (readings.probability[following] >= 0.5)
     if not is_s.any():
         return None
-    ss = following[is_s & (late_s <= 3 * late_s[is_s][0] + 2)]
+    is_larger = strength[following] > strength[p]
+    is_first_larger = late_s <= late_s[is_larger].min(initial=np.inf) + _SHORTEST_S
+    is_dominant = is_larger & is_first_larger & (readings.signal_to_noise[following] >= UNMISTAKABLE)
+    is_dominant &= readings.probability[following] >= _SURE
+    ss = following[is_s & (is_dominant | (late_s <= 3 * late_s[is_s][0] + 2))]
     merit = np.sqrt(strength[ss]) * np.nan_to_num(readings.signal_to_noise[ss]) * readings.probability[ss]
     return int(ss[np.argmax(merit)])
 

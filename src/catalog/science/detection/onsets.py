@@ -8,7 +8,8 @@ from typing import NamedTuple
 import numpy as np
 
 from catalog.science.detection import triggers
-from catalog.science.detection.conditioning import Floats, conditioned, high_passed
+from catalog.science.detection.conditioning import conditioned, high_passed
+from catalog.science.detection.readings import Floats
 from catalog.science.detection.settings import Settings
 from catalog.science.detection.triggers import BLOCKS_IN_STA, Grid, Levels
 from catalog.science.segment import Segment
@@ -80,14 +81,12 @@ def find_onsets(
         p_probability, indices = _p_probability([group.levels for group in live], block), []
         for wave, group, probability in ((P, live[0], p_probability), (S, live[-1], 1 - p_probability)):
             ratio = group.ratio(block, length)
-            if ratio >= _LEAST_RATIO and (timed := group.timed(block, length, earliest)):
-                has_polarity = wave == P and split and group is bands[0][0] and ratio >= _POLARITY_RATIO
+            with_polarity = wave == P and vertical is not None and group is bands[0][0] and ratio >= _POLARITY_RATIO
+            if ratio >= _LEAST_RATIO and (timed := group.timed(block, length, earliest, with_polarity)):
                 time_us = _before_sample_us(raw[timed.component], timed.time_us)
                 sizes = math.sqrt(ratio), math.sqrt(ratio * group.levels.behind[block])
-                polarity = timed.polarity if has_polarity else 0
-                onsets.append(
-                    Onset(arrival, wave, probability, time_us, timed.error_s, *sizes, polarity, timed.component)
-                )
+                figures = (time_us, timed.error_s, *sizes, timed.polarity, timed.component)
+                onsets.append(Onset(arrival, wave, probability, *figures))
                 indices.append(timed.index)
         earliest = min(indices, default=earliest)
     return onsets
@@ -123,7 +122,7 @@ class _Group:
     def ratio(self, block: int, length: int) -> float:
         return float(max(self.levels.ratio[block], self.levels.slow_ratio[block] if length > BLOCKS_IN_STA else 0))
 
-    def timed(self, block: int, length: int, earliest: int) -> _Timed | None:
+    def timed(self, block: int, length: int, earliest: int, with_polarity: bool) -> _Timed | None:
         """The onset near a trigger and after sample `earliest`. None if a gap may hide it."""
         size = self._grid.block
         at, sta = block * size, BLOCKS_IN_STA * size
@@ -145,7 +144,7 @@ class _Group:
         component = list(held)[loudest]
         first, segment = held[component]
         time_us = segment.time_us(begin + onset - first)
-        polarity = first_motion(window[loudest], onset)
+        polarity = first_motion(window[loudest], onset) if with_polarity else 0
         return _Timed(begin + onset, time_us, error / self._grid.rate_hz, polarity, component)
 
 

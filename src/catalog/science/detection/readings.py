@@ -6,8 +6,7 @@ from typing import Final
 import numpy as np
 from numpy.typing import NDArray
 
-from catalog.science.detection.conditioning import Floats
-
+Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
 
 BACKGROUND_S: Final = 240.0
@@ -19,7 +18,7 @@ UNWATCHED_S: Final = 60.0
 
 @dataclass(frozen=True, eq=False)
 class Readings:
-    """Onsets or picks in time order. The P and the S reading of one arrival share its number, and one at most is used."""
+    """Onsets or picks in time order. The P and S readings of one arrival share its number; one at most is used."""
 
     arrival: Ints
     site: Ints

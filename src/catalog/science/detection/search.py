@@ -8,13 +8,14 @@ import math
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
 from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from catalog.science import geodesy
-from catalog.science.detection.conditioning import Floats
-from catalog.science.detection.readings import BACKGROUND_S, UNWATCHED_S, Ints, Readings
+from catalog.science.detection.chance import chance_rates_hz
+from catalog.science.detection.readings import BACKGROUND_S, Floats, Ints, Readings
 from catalog.science.detection.travel import MAX_DEPTH_KM, MAX_DISTANCE_KM, Table
 from catalog.science.traveltime.phases import P, S
 
@@ -26,9 +27,8 @@ _NEIGHBOURS = 30  # stations that the trial sources are tested on
 _PICKED = 0.6  # the chance that a station within an event's range has a reading of one of its waves
 _MISSED = math.log(1 - _PICKED)
 _PROBE_KM = 0.02
-_FAINT = 2.5  # signal-to-noise ratio
-_CODA_S = (0.25, 4.0)  # after another onset
-_CODA_RATE_HZ = 0.2
+_SLOW_KM_S = 4.0
+_SHARED_PATH_S = 4.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,6 +41,15 @@ class Fit:
     evidence: float  # the logarithm of the odds against chance
     arrivals_s: Floats  # predicted, by site and wave; NaN at a site that is unknown or too far
     sigma_s: Floats  # likewise
+
+
+class _Trials(NamedTuple):
+    sources_km: Floats
+    prior: NDArray[np.float32]  # of two sources that fit alike, the nearer is taken
+    delay_s: NDArray[np.float32]  # by slot and source, after the P at the centre
+    sharpness: NDArray[np.float32]  # the log likelihood of a residual r is height - sharpness * r^2
+    height: NDArray[np.float32]
+    span_s: tuple[float, float]
 
 
 class _Frame:
@@ -63,22 +72,18 @@ class _Frame:
         return self._search.table.times_s(sources_km, self.sensors_km[positions], self.slots[positions] & 1)
 
     @cached_property
-    def trials(self) -> tuple[Floats, Floats, NDArray[np.float32], NDArray[np.float32], NDArray[np.float32]]:
-        """Sources and their P times; by slot and source, the delay after that P and two terms of its likelihood."""
-        own = self.position[2 * self._centre]
-        sources_km = self._search.shells_km + self.sensors_km[own]
-        times_s, own_s = self.times_s(sources_km, slice(2 * _NEIGHBOURS)), self.times_s(sources_km, own[None])[0]
+    def trials(self) -> _Trials:
+        own_km, sensors_km = self.sensors_km[self.position[2 * self._centre]], self.sensors_km[: 2 * _NEIGHBOURS]
+        sources_km = self._search.shells_km + own_km
+        both_s = self._search.table.rough_times_s(sources_km, np.vstack([own_km, sensors_km[::2]]))
+        own_s, times_s = both_s[0], both_s[2:]
+        delay_s = times_s - own_s
         # No trial source is the true one. That matters little for a wave that travels much as the first P does.
-        slack_s = 0.4 * _STEP * np.minimum(own_s * (1 + 0.7 * (np.arange(len(times_s)) & 1))[:, None], times_s)
-        apart_km = np.linalg.norm(self.sensors_km[: len(times_s)] - self.sensors_km[own], axis=1)[:, None]
-        slack_s = np.minimum(slack_s, 0.4 * _STEP * (apart_km / 4 + np.abs(times_s - own_s)))
-        sigma_s = np.hypot(self._search.sigma_s(times_s), slack_s)
-        terms = (times_s - own_s, np.sqrt(0.5) / sigma_s, -np.log(sigma_s))
-        return sources_km, own_s, *(term.astype(np.float32) for term in terms)  # type: ignore[return-value]
-
-    @cached_property
-    def delays_s(self) -> tuple[float, float]:
-        return float(self.trials[2].min()), float(self.trials[2].max())
+        apart_s = (np.linalg.norm(sensors_km - own_km, axis=1) / _SLOW_KM_S).astype(np.float32)
+        slack_s = np.minimum(np.tile(both_s[:2], (len(times_s) // 2, 1)), apart_s[:, None] + np.abs(delay_s))
+        variance = self._search.sigma_s(times_s) ** 2 + (0.4 * _STEP * slack_s) ** 2
+        span_s = float(delay_s.min()) - 1, float(delay_s.max()) + 1
+        return _Trials(sources_km, -np.log1p(own_s / _SHARED_PATH_S), delay_s, 0.5 / variance, -0.5 * np.log(variance), span_s)
 
 
 class Search:
@@ -91,26 +96,28 @@ class Search:
         self.slot = 2 * readings.site + readings.wave
         self.frame = lru_cache(64)(lambda centre: _Frame(self, centre))
         # The odds of a reading as an arrival against as an accident are exp(worth - r^2 / 2 sigma^2) / sigma.
-        self._worth = np.log(_PICKED * readings.probability / math.sqrt(2 * math.pi) / _rates_hz(readings, self.slot))
+        self._worth = np.log(_PICKED * readings.probability / math.sqrt(2 * math.pi) / chance_rates_hz(readings))
 
-    def sigma_s(self, travel_time_s: Floats) -> Floats:
-        return self._floor_s + _GROWTH[self.table.is_assumed] * travel_time_s
+    def sigma_s(self, travel_times_s: np.ndarray) -> np.ndarray:
+        """Of one source's times, along the first axis. The error on the path that all share joins the origin time."""
+        shared_s = np.maximum(np.fmin.reduce(travel_times_s, axis=0) - _SHARED_PATH_S, 0)
+        return self._floor_s + _GROWTH[self.table.is_assumed] * (travel_times_s - shared_s)
 
     def around(self, seed: int, least_evidence: float) -> Fit | None:
         """None if the free readings give nothing worth refining."""
         centre, seed_s = int(self.readings.site[seed]), float(self.readings.time_s[seed])
         frame = self.frame(centre)
-        rows = self._free(seed_s + frame.delays_s[0] - 1, seed_s + frame.delays_s[1] + 1)
+        trials = frame.trials
+        rows = self._free(seed_s + trials.span_s[0], seed_s + trials.span_s[1])
         rows = rows[frame.position[self.slot[rows]] < min(2 * _NEIGHBOURS, len(frame.slots))]
         if len(set(self.readings.site[rows].tolist())) < 3:
             return None
         rows = rows[np.argsort(frame.position[self.slot[rows]], kind="stable")]
         position = frame.position[self.slot[rows]]
-        sources_km, own_s, delay_s, sharpness, height = frame.trials
-        misfit = (self.readings.time_s[rows] - seed_s).astype(np.float32)[:, None] - delay_s[position]
-        misfit *= sharpness[position]
-        gain = height[position] + self._worth[rows].astype(np.float32)[:, None] - misfit * misfit
-        total = np.zeros(len(own_s), np.float32)
+        misfit = (self.readings.time_s[rows] - seed_s).astype(np.float32)[:, None] - trials.delay_s[position]
+        misfit *= misfit * trials.sharpness[position]
+        gain = trials.height[position] + self._worth[rows].astype(np.float32)[:, None] - misfit
+        total = trials.prior.copy()
         bounds = np.flatnonzero(np.diff(position, prepend=-1, append=-1)).tolist()
         for begin, end in pairwise(bounds):
             total += gain[begin:end].max(axis=0, initial=0)
@@ -118,7 +125,7 @@ class Search:
         if total[best] < 0.7 * least_evidence:
             return None
         rows = rows[_best_of_each(self.slot[rows], self.readings.arrival[rows], gain[:, best])]
-        return self.refined(centre, sources_km[best], rows)
+        return self.refined(centre, trials.sources_km[best], rows)
 
     def refined(self, centre: int, place_km: Floats, rows: Ints) -> Fit | None:
         """Locate and gather readings in turn, until they stay the same."""
@@ -196,28 +203,6 @@ def _best_of_each(slot: Ints, arrival: Ints, gain: np.ndarray) -> Ints:
             arrivals.add(its_arrival)
             chosen.append(position)
     return np.array(sorted(chosen), np.int64)
-
-
-def _rates_hz(readings: Readings, slot: Ints) -> Floats:
-    """How often the station of each reading gives another of that wave, at about that time.
-
-    Faint onsets, which noise gives most of, are counted apart from clear ones. An event gives as many of each.
-    """
-    kind, rates_hz = 2 * slot + (readings.signal_to_noise < _FAINT), np.empty(len(readings))
-    for rows in (np.flatnonzero(kind == n) for n in np.unique(kind)):
-        time_s, total = readings.time_s[rows], np.concatenate([[0], np.cumsum(readings.probability[rows])])
-        begin, end = (np.searchsorted(time_s, time_s + side * BACKGROUND_S) for side in (-1, 1))
-        others = (total[end] - total[begin] - readings.probability[rows]) * np.where(
-            np.isnan(readings.amplitude[rows]), 1, 2
-        )
-        rates_hz[rows] = (others + 1) / (readings.watched_s[rows] + UNWATCHED_S)
-    # A coda gives faint onsets far more often, and at about the same delays at all stations.
-    for rows in (np.flatnonzero(readings.site == n) for n in np.unique(readings.site)):
-        time_s = readings.time_s[rows]
-        follows = np.searchsorted(time_s, time_s - _CODA_S[1]) < np.searchsorted(time_s, time_s - _CODA_S[0])
-        in_coda = rows[follows & (readings.signal_to_noise[rows] < _FAINT)]
-        rates_hz[in_coda] += _CODA_RATE_HZ * readings.probability[in_coda]
-    return rates_hz
 
 
 def _shells_km(reach_km: float) -> Floats:

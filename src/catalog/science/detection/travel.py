@@ -7,8 +7,9 @@ from dataclasses import dataclass
 from typing import Final, Self
 
 import numpy as np
+from numpy.typing import NDArray
 
-from catalog.science.detection.conditioning import Floats
+from catalog.science.detection.readings import Floats
 from catalog.science.traveltime.model import VelocityModel
 from catalog.science.traveltime.phases import P, S
 
@@ -62,6 +63,17 @@ class Table:
         near = flat[corner] + (z - k) * (flat[corner + 1] - flat[corner])
         far = flat[corner + _NODES] + (z - k) * (flat[corner + _NODES + 1] - flat[corner + _NODES])
         return (near + (x - i) * (far - near)) * np.sqrt(square_km2 + down * down)
+
+    def rough_times_s(self, sources_km: Floats, sensors_km: Floats) -> NDArray[np.float32]:
+        """From the nearest node: good to a few per cent, and quick. Rows are P and S at each sensor in turn."""
+        sources, sensors = sources_km.T.astype(np.float32, order="C"), sensors_km.astype(np.float32)
+        east, north, down = (sources[axis] - sensors[:, axis, None] for axis in range(3))
+        square_km2 = east * east + north * north
+        x = np.minimum(np.sqrt(np.sqrt(square_km2) / MAX_DISTANCE_KM), 1)
+        z = np.sqrt(np.clip((sources[2] - self.top_km) / MAX_DEPTH_KM, 0, 1))
+        i, k = ((share * (_NODES - 1) + 0.5).astype(np.intp) for share in (x, z))
+        slowness = self.slowness_s_km.reshape(2, -1).astype(np.float32).take(i * _NODES + k, axis=1)
+        return (slowness * np.sqrt(square_km2 + down * down)).swapaxes(0, 1).reshape(-1, len(sources_km))
 
     def from_s_minus_p(self, s_minus_p_s: float) -> tuple[float, float]:
         """Hypocentral distance in km, and the travel time of P."""

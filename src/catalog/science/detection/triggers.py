@@ -6,12 +6,12 @@ piece of work begins. Gaps are NaN.
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import reduce
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
-from scipy import signal
 
-from catalog.science.detection.conditioning import Floats
+from catalog.science.detection.readings import Floats, Ints
 from catalog.science.detection.settings import Settings
 from catalog.science.segment import Segment
 
@@ -69,38 +69,52 @@ class Levels:
 
 
 def levels(energy: Floats, lta_blocks: int) -> Levels:
-    recent = means(energy, -_RECENT * BLOCKS_IN_STA, 0)
+    sums = _Sums(energy)
+    recent, ahead = sums.mean(-_RECENT, 0), sums.mean(0, 1)
     noise = _lower_quartile(recent, lta_blocks)
-    ahead = means(energy, 0, BLOCKS_IN_STA)
     # Without the last window, the growth of a wave that has just begun would trigger again.
-    behind = np.maximum(np.maximum(recent, noise), 0.7 * means(energy, -BLOCKS_IN_STA, 0))
-    slow_behind = np.maximum(means(energy, -2 * _SLOW * BLOCKS_IN_STA, 0), behind)
-    slow_ahead = means(energy, 0, _SLOW * BLOCKS_IN_STA)
+    behind = np.maximum(np.maximum(recent, noise), 0.7 * sums.mean(-1, 0))
+    slow_ahead, slow_behind = sums.mean(0, _SLOW), np.maximum(sums.mean(-2 * _SLOW, 0), behind)
     return Levels(ahead, behind, noise, _ratio(ahead, behind), _ratio(slow_ahead, slow_behind))
 
 
 def triggers(groups: Sequence[Levels], settings: Settings) -> list[tuple[int, int]]:
     """In time order, the block of each trigger on any group of components, and the blocks in which its onset lies."""
     quick, slow = (np.max([getattr(group, name) for group in groups], axis=0) for name in ("ratio", "slow_ratio"))
-    sharp = signal.find_peaks(quick, settings.trigger_ratio, distance=BLOCKS_IN_STA)[0]
+    sharp = _peaks(quick, settings.trigger_ratio, BLOCKS_IN_STA - 1)
     # A longer average scatters less, so a lower ratio is as rare in noise.
     reach = _SLOW * BLOCKS_IN_STA
-    gentle = signal.find_peaks(slow, 1 + (settings.trigger_ratio - 1) / np.sqrt(_SLOW), distance=2 * reach)[0]
+    gentle = _peaks(slow, 1 + (settings.trigger_ratio - 1) / np.sqrt(_SLOW), 2 * reach)
     gentle = gentle[np.searchsorted(sharp, gentle - BLOCKS_IN_STA * 2) == np.searchsorted(sharp, gentle + reach)]
     return sorted([(int(b), BLOCKS_IN_STA) for b in sharp] + [(int(b), reach) for b in gentle])
 
 
-def means(energy: Floats, begin: int, end: int) -> Floats:
-    """For each block i, the mean of blocks i + begin to before i + end. NaN if over a third of them is missing.
+def _peaks(ratio: Floats, least: float, reach: int) -> Ints:
+    """The blocks at which the ratio peaks at least so high, with no higher peak within reach."""
+    high = np.flatnonzero(ratio[1:-1] >= least) + 1
+    high = high[(ratio[high] > ratio[high - 1]) & (ratio[high] >= ratio[high + 1])]
+    heights = np.zeros(len(ratio) + 2 * reach)
+    heights[high + reach] = ratio[high]
+    return high[sliding_window_view(heights, 2 * reach + 1)[high].argmax(axis=1) == reach]
 
-    >>> means(np.array([1.0, 2, 3, 4]), -2, 0).tolist()
-    [nan, nan, 1.5, 2.5]
-    """
-    # A running sum would lose the noise after a large event in rounding.
-    padded = np.pad(energy, (-begin, end), constant_values=np.nan)
-    known, window = ~np.isnan(padded), np.ones(end - begin)
-    total, count = (np.convolve(x, window, "valid")[: len(energy)] for x in (np.where(known, padded, 0), known))
-    return np.divide(total, count, out=np.full(len(energy), np.nan), where=3 * count >= 2 * len(window))
+
+class _Sums:
+    """The energy in the STA window from each block on. A running sum would lose the noise after a large event."""
+
+    def __init__(self, energy: Floats) -> None:
+        self._count, self._margin = len(energy), 2 * _SLOW * BLOCKS_IN_STA
+        padded = np.pad(energy, self._margin, constant_values=np.nan)
+        known, window = ~np.isnan(padded), np.ones(BLOCKS_IN_STA)
+        self._totals = np.convolve(np.where(known, padded, 0), window, "valid")
+        self._blocks = np.convolve(known, window, "valid").astype(np.int8)
+
+    def mean(self, begin: int, end: int) -> Floats:
+        """From so many STA windows after each block to so many. NaN if over a third of that is missing."""
+        starts = range(self._margin + begin * BLOCKS_IN_STA, self._margin + end * BLOCKS_IN_STA, BLOCKS_IN_STA)
+        total, blocks = (reduce(np.add, (x[n : n + self._count] for n in starts)) for x in (self._totals, self._blocks))
+        mean = total / np.maximum(blocks, 1)
+        mean[blocks < 2 * len(starts) * BLOCKS_IN_STA // 3] = np.nan
+        return mean
 
 
 def _lower_quartile(recent: Floats, window_blocks: int) -> Floats:

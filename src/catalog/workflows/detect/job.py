@@ -1,5 +1,6 @@
 """`catalog detect`: scan each hour that is not done yet, and store its candidates a batch at a time."""
 
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from contextlib import closing
 from dataclasses import asdict, dataclass, field, replace
@@ -20,10 +21,11 @@ from catalog.workflows.messages import counted, log, some, warn
 
 VERSION: Final = "detections"
 _BATCH_STATION_HOURS = 500  # about a minute's work
+_STATION_HOURS_TO_SHARE = 60  # less is done before other processes have started
 _MAX_WORKERS = 256
 _ASSUMED = (
     "No velocity model is stored, so an ordinary crust is assumed: Vp 4.8 km/s at sea level, 5.9 at 4 km, 6.6 at the "
-    "Moho (32 km), 8.0 below, and Vp/Vs 1.73. Locations and S-P distances are rough; the picks' times do not depend on it."
+    "Moho (32 km), 8.0 below, and Vp/Vs 1.73. Locations and S-P distances are rough; onset times are not affected."
 )
 
 
@@ -99,7 +101,8 @@ def detect(
         job = _Job(where, call, name, Work(session, plan), detections.fingerprints(session))
         others = [version for version in versions.live(session) if version.name != name]
         had_version = versions.find(session, name) is not None
-    with closing(running.scanned(job.tasks(), workers or running.cores())) as results:
+    is_much = len(job.work.periods) * job.work.station_count >= _STATION_HOURS_TO_SHARE
+    with closing(running.scanned(job.tasks(), workers or (running.cores() if is_much else 1))) as results:
         job.store_all(results)
     result = job.result()
     if result.events and others and not had_version and not any(version.is_pinned for version in others):
@@ -161,13 +164,8 @@ class _Job:
             self.tally.counts.update(hours=1, readings=found.arrivals, unused=found.unused)
             for kind, names in self.troubles.items():
                 names |= getattr(found, kind)
-        if is_last and not self.runs and all(found.slow >= found.stations for found in batch):
-            raise SettingsError(
-                f"{some('station', sorted(self.troubles['slow']))}: sampled too slowly for --low-hz "
-                f"{work.settings.low_hz:g}, which must be at most a fifth of the rate. Lower it."
-            )
-        if self.troubles["failures"] and is_last and not self.runs and not self.tally.counts["readings"]:
-            raise InputError(min(self.troubles["failures"]))
+        if is_last and not self.runs and not self.tally.counts["readings"]:
+            self._refuse_if_nothing_was_read(batch)
         with connection.writing(self.where) as session:
             model_ids = [work.model.id] if work.model else []
             file_ids = work.file_ids(session, batch[0].start_us, batch[-1].end_us)
@@ -184,10 +182,17 @@ class _Job:
         self.runs.append(run_id)
         self.call = replace(self.call, started_us=times.now())
         if not is_last:
-            counts = self.tally.counts
-            log.info(
-                f"Stored up to {times.to_iso(batch[-1].end_us)[:16]}: {counts['hours'] + self.skipped:,} of "
-                f"{counted(len(work.periods), 'hour')}, {counted(counts['located'] + counts['unlocated'], 'new event')}."
+            counts, until = self.tally.counts, times.to_iso(batch[-1].end_us)[:16]
+            hours = f"{counts['hours'] + self.skipped:,} of {counted(len(work.periods), 'hour')}"
+            log.info(f"Stored up to {until}: {hours}, {counted(counts['located'] + counts['unlocated'], 'new event')}.")
+
+    def _refuse_if_nothing_was_read(self, batch: list[Found]) -> None:
+        if self.troubles["failures"]:
+            raise InputError(min(self.troubles["failures"]))
+        if self.troubles["slow"] and all(found.slow >= found.stations for found in batch):
+            raise SettingsError(
+                f"--low-hz is {self.work.settings.low_hz:g}; it must be at most a fifth of the sampling rate, which at "
+                f"{some('station', sorted(self.troubles['slow']))} it is not."
             )
 
     def _warn(self) -> None:
@@ -202,9 +207,7 @@ class _Job:
             warn(self.warnings, f"{counted(len(failures), 'file')} could not be read. {advice} {failures[0]}")
         if self.tally.known:
             advice = "" if self.work.plan.add_to_known else " --add-to-known gives them the picks that they lack."
-            warn(
-                self.warnings, f"Not stored again, as a bulletin holds them: {some('event', self.tally.known)}.{advice}"
-            )
+            warn(self.warnings, f"Not stored again, being in a bulletin: {some('event', self.tally.known)}.{advice}")
 
     def result(self) -> DetectResult:
         work = self.work
@@ -221,7 +224,7 @@ class _Job:
         )
 
 
-def _figures(counts: Any, work: Work) -> dict[str, Any]:
+def _figures(counts: Counter[str], work: Work) -> dict[str, Any]:
     removed = {
         f"{'picks' if work.plan.picks else 'onsets'} that fit no event": counts["unused"],
         f"distant events, with S-P over {work.settings.max_s_minus_p_s:g} s (--max-s-minus-p-s)": counts["distant"],

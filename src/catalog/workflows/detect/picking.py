@@ -8,7 +8,6 @@ import numpy as np
 
 from catalog import times
 from catalog.records import Stream
-from catalog.science.detection.onsets import find_onsets, pass_band
 from catalog.science.detection.readings import BACKGROUND_S
 from catalog.science.detection.settings import Settings
 from catalog.workflows.sites import label
@@ -66,6 +65,8 @@ def _of_sensor(
     picked: Picked,
 ) -> list[Reading]:
     """Adds to `covered` the times that were read."""
+    from catalog.science.detection.onsets import find_onsets, pass_band  # numba is slow to import
+
     components: list[list[Segment]] = []
     for component in sensor.components:
         try:

@@ -63,7 +63,8 @@ def methods(run: runs.Run) -> tuple[str, list[str]]:
         return f"Picks were {joined}", []
     text = (
         f"Continuous records were band-passed from {given['low_hz']:g} to {given['high_hz']:g} Hz (at most 0.4 of the "
-        f"sampling rate) and scanned with an STA/LTA trigger (Allen 1978; {given['sta_s']:g} s and {given['lta_s']:g} s, "
-        f"energy ratio {given['trigger_ratio']:g}). P and S onsets were timed with Akaike's criterion (Maeda 1985) and "
+        f"sampling rate) and scanned with an STA/LTA trigger (Allen 1978; {given['sta_s']:g} s and "
+        f"{given['lta_s']:g} s, energy ratio {given['trigger_ratio']:g}). P and S onsets were timed with Akaike's "
+        "criterion (Maeda 1985) and "
     )
     return text + joined, [_ALLEN, _MAEDA]

@@ -12,7 +12,7 @@ from itertools import chain, islice
 from catalog.errors import CatalogError
 from catalog.workflows.detect.tasks import Found, Task, scan
 
-_FEWEST_TO_SHARE = 4  # starting a process costs about as much as a task
+_FEWEST_TO_SHARE = 2
 
 
 def cores() -> int:

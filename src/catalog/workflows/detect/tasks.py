@@ -1,5 +1,6 @@
 """One period's work, from samples or picks to candidates. Tasks and results can be pickled and touch no database."""
 
+from bisect import bisect_right
 from dataclasses import dataclass, field
 from typing import Final
 
@@ -79,7 +80,7 @@ def scan(task: Task) -> Found:
         readings = task.data
         found.stations = {label(reading.stream) for reading in readings}
     readings = sorted(readings, key=lambda reading: reading[:4])
-    at = [site_of(task.sites, reading.stream, reading.time_us) for reading in readings]
+    at = _sites_of(task.sites, readings)
     found.unplaced = {label(site) for site in at if np.isnan(site.latitude)}
     sites = sorted(set(at))
     arrays = _arrays(readings, at, sites, task.start_us)
@@ -106,6 +107,14 @@ def site_of(sites: Sites, stream: Stream, time_us: int) -> Site:
     """With NaN for a position that is not known."""
     number = sites.at(stream, time_us)
     return sites.found[number if number >= 0 else sites.nowhere(stream)]
+
+
+def _sites_of(sites: Sites, readings: list[Reading]) -> list[Site]:
+    changes_us = {stream: sites.changes_us(stream) for stream in {reading.stream for reading in readings}}
+    keys = [(reading.stream, bisect_right(changes_us[reading.stream], reading.time_us)) for reading in readings]
+    times_us = {key: reading.time_us for key, reading in zip(keys, readings, strict=True)}
+    found = {key: site_of(sites, key[0], times_us[key]) for key in sorted(times_us)}
+    return [found[key] for key in keys]
 
 
 def _arrays(readings: list[Reading], at: list[Site], sites: list[Site], zero_us: int) -> Readings:

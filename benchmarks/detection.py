@@ -1,0 +1,94 @@
+"""Detection: its accuracy on a simulated day and on real data, and its speed beside ObsPy's trigger.
+
+python benchmarks/detection.py [simulated] [speed] [muara_laboh] [valais] [italy]
+"""
+
+import sys
+import tempfile
+from pathlib import Path
+
+import numpy as np
+from measuring import CATALOG, DATA_FOLDER, measure
+
+sys.path.insert(0, str(Path(__file__).resolve().parents[1] / "tests"))
+import continuous
+
+DAY_S = 86_400
+# Only band-pass and triggers, with no onsets, association or storage.
+OBSPY = """
+import obspy
+from obspy.signal.trigger import classic_sta_lta, trigger_onset
+for trace in obspy.read("waveforms/*").detrend().filter("bandpass", freqmin=2, freqmax=30):
+    if len(trace) > 3000:
+        trigger_onset(classic_sta_lta(trace.data, 30, 3000), 3.5, 1.5)
+"""
+
+
+def detect(folder: Path, paths: list[Path | str], *options: str) -> tuple[float, float]:
+    measure(folder, [CATALOG, "ingest", *map(str, paths)])
+    return measure(folder, [CATALOG, "detect", *options])
+
+
+def simulated(folder: Path) -> None:
+    planted = continuous.simulate(folder, DAY_S, 400)
+    seconds, megabytes = detect(folder, ["waveforms", "stations.csv", "model.csv"])
+    figures = continuous.score(folder / "catalog.db", planted)
+    print(f"A simulated day at 8 stations: {seconds:.1f} s, {megabytes:.0f} MB")
+    for name, value in figures.items():
+        print(f"  {name}: {value:.4g}")
+
+
+def speed(folder: Path) -> None:
+    continuous.simulate(folder, DAY_S, 400, stations=1)
+    ours = detect(folder, ["waveforms", "stations.csv", "model.csv"], "--workers", "1")
+    theirs = measure(folder, [sys.executable, "-c", OBSPY])
+    print(f"A three-component 100 Hz station-day on one core, whole process: {ours[0]:.1f} s, {ours[1]:.0f} MB")
+    print(f"  ObsPy's band-pass and triggers alone: {theirs[0]:.1f} s, {theirs[1]:.0f} MB ({ours[0] / theirs[0]:.2f}x)")
+
+
+def bulletin(folder: Path, path: Path) -> dict:
+    measure(folder, [CATALOG, "--db", "bulletin.db", "ingest", str(path)])
+    return continuous.detected(folder / "bulletin.db")
+
+
+def compare(folder: Path, truth: dict) -> None:
+    found = continuous.detected(folder / "catalog.db")
+    matches = continuous.matched(found, truth)
+    print(f"  {len(matches)} of {len(truth)} events, and {len(found) - len(matches)} others")
+    for phase in "PS":
+        difference_s, _ = continuous.differences_s(found, truth, matches, phase)
+        count = sum(key[1] == phase for name in matches for key in truth[name])
+        median_s, most_s = np.quantile(np.abs(difference_s), [0.5, 0.9])
+        print(
+            f"  {phase}: {len(difference_s)} of their {count} picks; ours less theirs {np.median(difference_s):+.3f} s "
+            f"(median), in size {median_s:.3f} s (median) and {most_s:.3f} s (90 %)"
+        )
+
+
+def muara_laboh(folder: Path) -> None:
+    data = DATA_FOLDER / "muara_laboh"
+    print(f"Muara Laboh, with no model: {detect(folder, [data / 'waveforms', data / 'station.dat'])[0]:.1f} s")
+    truth = bulletin(folder, data / "2023_09.pha")
+    compare(folder, {path.name: truth[path.name] for path in (data / "waveforms").iterdir()})
+
+
+def valais(folder: Path) -> None:
+    data = DATA_FOLDER / "valais"
+    print(f"Valais, one station: {detect(folder, [data / 'SENIN_0400-0500.mseed', data / 'stations.xml'])[0]:.1f} s")
+    truth = bulletin(folder, data / "catalog.scml")
+    compare(folder, {name: {k: v for k, v in picks.items() if k[0] == "SENIN"} for name, picks in truth.items()})
+
+
+def italy(folder: Path) -> None:
+    data = DATA_FOLDER / "italy2016_locators"
+    truth = continuous.without_events(data / "picks.csv", folder / "loose.csv")
+    seconds, _ = detect(folder, ["loose.csv", data / "stations.csv", data / "model.csv"], "--picks")
+    print(f"Central Italy, from picks: {seconds:.1f} s")
+    compare(folder, truth)
+
+
+if __name__ == "__main__":
+    cases = {case.__name__: case for case in (simulated, speed, muara_laboh, valais, italy)}
+    for name in sys.argv[1:] or cases:
+        with tempfile.TemporaryDirectory() as scratch:
+            cases[name](Path(scratch))
