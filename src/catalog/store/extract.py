@@ -23,10 +23,10 @@ WHOLE = ("schema_history", "station", "station_alias")  # which station a code m
 RULED = {"preference": "subject = 'magnitude'", "detection_scan": "run_id IN :run"}
 
 _SOURCES = ("run", "file", "stream")  # a row refers to these, and does not belong to them
-_LEAVES = {"file", "stream"}  # the biggest tables refer to these, and they seldom lead further: they are followed last
+_LEAVES = {"file", "stream"}  # the biggest tables refer to these, and they lead no further, so they are followed once
 _REFERENCES = {("magnitude", "calibration_id"), ("pair_link", "pair_id"), ("run_file", "file_id")}
-# In the copy, these are bent to the rows that it holds.
-_BENT = {("run", "as_of_run_id"), ("preference", "version_id")}
+# A copy must bend these to the rows that it holds. The run that first met a file or a stream may be any trial.
+_BENT = {("run", "as_of_run_id"), ("preference", "version_id"), ("file", "run_id"), ("stream", "run_id")}
 # They compute nothing, so they are kept as records, without the rest of what they touched.
 _CLERICAL = ("ingest", "fetch", "review", "prefer", "drop", "waveforms")
 _READ_WAVEFORMS = ("correlate", "detect", "magnitude")
@@ -65,8 +65,7 @@ class Extract:
         while size != (size := self._size()):
             self._follow_runs()
             self._follow_links(set(tables()) - _LEAVES)
-            if size == self._size():
-                self._follow_links(_LEAVES)
+        self._follow_links(_LEAVES)
 
     def condition(self, table: Table) -> Condition:
         sql = self._sql(table)

@@ -1,5 +1,6 @@
 """Finding the files that a command names, in folders and archives too, and their formats."""
 
+import re
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
@@ -19,6 +20,7 @@ from catalog.workflows.invocation import fingerprint, storable
 
 __all__ = ["ARCHIVE", "Gathered", "Input", "Part", "Supplement", "gather", "walk"]
 
+_DOCUMENT = re.compile(r"(readme|licen[cs]e|copying).*|.*\.(md|rst)", re.IGNORECASE)
 _MAX_PACKED_WAVEFORM_BYTES = 50 * 2**20  # reading one window unpacks them all
 # A supplement says most things twice. These files have readers of their own, and the others complete them.
 _SUPPLEMENT_INPUTS = {
@@ -57,7 +59,7 @@ class Gathered:
 @contextmanager
 def gather(paths: Iterable[Path], settings: Settings) -> Iterator[Gathered]:
     """A file that is not recognised is an error if it was named itself, and is only listed if it came with others."""
-    found, seen = Gathered(), set()
+    found, seen = Gathered(), set[Path]()
     with TemporaryDirectory() as scratch:
         listed = [(path, path == named) for named in paths for path in walk(named, found.skipped)]
         for path, _ in listed:
@@ -113,6 +115,8 @@ def _add(found: Gathered, path: Path, scratch: Path, settings: Settings, *, is_n
                 found.waveforms[path] = waveform_format
             elif is_named and len(members) == 1 and not settings.skip_bad:
                 raise
+            elif isinstance(error, UnrecognisedError) and _DOCUMENT.fullmatch(member.name.name):
+                found.skipped.append(storable(f"{member.name}: is a document"))
             else:
                 found.skipped.append(storable(str(error)))
         else:

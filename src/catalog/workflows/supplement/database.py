@@ -1,7 +1,7 @@
 """The supplement's SQLite file. Rows are made anonymous before they are written, so no page ever held a secret."""
 
 import json
-from bisect import bisect_right
+from bisect import bisect_left, bisect_right
 from dataclasses import replace
 from pathlib import Path
 
@@ -38,7 +38,9 @@ class _Censor:
         if "author" in rows:  # a re-pick is signed with a login; the authors that a file names keep their credit
             signed = zip(rows["author"], rows["file_id"], strict=True)
             new["author"] = [None if file is None and name in self._logins else name for name, file in signed]
-        if table.name == "review":
+        if table.name in ("file", "stream"):  # a run that is kept used it, and so comes no earlier
+            new["run_id"] = [self._run_ids[bisect_left(self._run_ids, run_id)] for run_id in rows["run_id"]]
+        elif table.name == "review":
             new["reason"] = [reason and anonymity.text(reason) for reason in rows["reason"]]
         elif table.name == "calibration":
             new["law"] = [self._law(*row) for row in zip(rows["law"], rows["run_id"], strict=True)]

@@ -17,9 +17,9 @@ from catalog.formats.output import replacing, write_bytes
 from catalog.formats.problems import Problems
 from catalog.report.atlas import Trace
 from catalog.report.figure import Plate, rendered
-from catalog.store import address, arrays, connection, overview, published, runs, stations, versions
+from catalog.store import address, arrays, connection, models, overview, published, runs, stations, versions
 from catalog.store.extract import Extract
-from catalog.store.magnitudes import every_version
+from catalog.store.magnitudes import every_version, preferred_sources
 from catalog.store.selection import Selection, select
 from catalog.store.session import Session
 from catalog.workflows import epochs, invocation
@@ -83,7 +83,7 @@ def supplement(
     with connection.reading(where) as session, place.filling(path) as folder:
         chosen = versions.get(session, version) if version is not None or versions.live(session) else None
         event_ids, removed = _select(session, chosen, selection)
-        origins = arrays.events(session, chosen and chosen.id, event_ids, runs.latest(session))
+        origins = arrays.events(session, chosen.id if chosen else None, event_ids, runs.latest(session))
         located = origins[np.isfinite(origins["latitude"])]
         if not event_ids:
             warn(warnings, "No event is selected, so the catalogue is empty.")
@@ -104,17 +104,17 @@ def supplement(
         with connection.reading(address.resolve(folder / layout.DATABASE)) as copy:
             row_counts = _write_data(copy, folder, chosen, event_ids, removed)
             records = [runs.get(copy, run_id) for run_id in published.run_ids(copy)]
-            lineage = _lineage(copy, records, fault_paths)
+            lineage, aside = _lineage(copy, records, fault_paths), _runs_aside(copy, chosen, event_ids)
         conditions, left_out = _public(selection), {reason: count for reason, count in removed.items() if count}
         span = (
             [times.to_iso(int(us)) for us in (located["time_us"].min(), located["time_us"].max())]
             if len(located)
             else []
         )
-        name, unlocated = chosen and chosen.name, len(event_ids) - len(located)
+        name, unlocated = chosen.name if chosen else None, len(event_ids) - len(located)
         about = words.summary(name, len(located), unlocated, span, _in_words(conditions))
         texts = {
-            words.METHODS: words.methods(about, records),
+            words.METHODS: words.methods(about, [run for run in records if run.run not in aside]),
             layout.PROVENANCE: layout.provenance_text(
                 {**asdict(credit), "version": name, "selection": conditions, "removed": left_out}
                 | {"events": len(event_ids), "rows": row_counts, **lineage}
@@ -148,7 +148,7 @@ def _read_faults(paths: list[Path], warnings: list[str]) -> list[Trace]:
 
 def _select(session: Session, version: versions.Version | None, selection: Selection) -> tuple[list[int], Counter[str]]:
     """The version's events, and those that were never located. One that only another version locates is left out."""
-    candidates, removed = select(session, version and version.id, selection, beyond=True)
+    candidates, removed = select(session, version.id if version else None, selection, beyond=True)
     own = arrays.origins(session, version.id, runs.latest(session))["event_id"].tolist() if version else []
     allowed = {*own, *overview.unlocated_events(session)}
     event_ids = [event_id for event_id in candidates if event_id in allowed]
@@ -161,8 +161,9 @@ def _select(session: Session, version: versions.Version | None, selection: Selec
 def _write_figures(folder: Path, plates: list[Plate]) -> None:
     (folder / words.FIGURES).mkdir()
     for plate in plates:
-        for kind in ("pdf", "png"):
-            write_bytes(folder / words.FIGURES / f"{plate.name}.{kind}", rendered(plate.figure, kind))
+        write_bytes(folder / words.FIGURES / f"{plate.name}.png", rendered(plate.figure, "png"))
+        plate.figure.set_layout_engine("none")  # laying it out is half the cost, and is done
+        write_bytes(folder / words.FIGURES / f"{plate.name}.pdf", rendered(plate.figure, "pdf"))
     write_bytes(folder / words.CAPTIONS, words.captions(plates).encode(errors="replace"))
 
 
@@ -173,7 +174,7 @@ def _write_data(
     as_of = runs.get(copy, version.run_id).as_of_run if version and not version.is_ingested else None
     in_force = epochs.in_force(copy, as_of)
     with replacing(folder / layout.QUAKEML) as stream:
-        found = stored_records(copy, version and version.id, event_ids, as_in_views=True)
+        found = stored_records(copy, version.id if version else None, event_ids, as_in_views=True)
         quakeml.write(stream, (stored.record for stored in found))
     if with_channels := [stored.station for stored in in_force if stored.station.channels]:
         with replacing(folder / layout.STATIONXML) as stream:
@@ -197,6 +198,17 @@ def _lineage(copy: Session, records: list[runs.Run], fault_paths: list[Path]) ->
         "files": [vars(file) for file in dict.fromkeys(files)],
         "runs": [{key: value for key, value in asdict(run).items() if key != "user_name"} for run in records],
     }
+
+
+def _runs_aside(copy: Session, version: versions.Version | None, event_ids: list[int]) -> set[int]:
+    """Those whose versions the copy needs, though the published locations and magnitudes are not theirs."""
+    by_id = {other.id: other for other in every_version(copy)}
+    sources = {name for name, *_ in preferred_sources(copy, event_ids)}
+    own = {other.run_id for other in by_id.values() if other.name in sources or other.is_ingested}
+    while version:
+        own |= {version.run_id, models.run_of(copy, version.model_id or 0)}
+        version = by_id.get(version.parent_id or 0)
+    return {other.run_id for other in by_id.values()} - own
 
 
 def _public(selection: Selection) -> dict[str, object]:

@@ -13,6 +13,8 @@ from catalog.formats.output import drafting
 def check(path: Path, database: Path | None) -> None:
     if database and path.resolve() in (database.resolve(), *database.resolve().parents):
         raise SettingsError(f"{path} is, or holds, the database itself. Give -o a new folder or a .zip.")
+    if path.suffix.lower() in (".tar", ".gz", ".tgz", ".bz2", ".xz", ".7z", ".rar"):
+        raise SettingsError(f"{path} would be an archive of a kind that is not written. Give -o a folder or a .zip.")
     if _is_zip(path):
         is_free = not path.exists() or (path.is_file() and supplement.is_zipped(path))
     else:
