@@ -10,13 +10,17 @@ from catalog.science.statistics.settings import GrSettings
 B = 0.85
 CATALOGUES = 1000
 GRID = np.arange(-1.5, 9.5, 0.002)
-CURVES = {"normal 0.1": (ndtr, 0.1), "normal 0.2": (ndtr, 0.2), "normal 0.3": (ndtr, 0.3), "logistic 0.1": (expit, 0.1)}
+CURVES = {
+    **{f"normal {width}": ndtr((GRID - 0.8) / width) for width in (0.1, 0.2, 0.3)},
+    "logistic 0.1": expit((GRID - 0.8) / 0.1),
+    "two networks": (ndtr((GRID - 0.5) / 0.15) + ndtr((GRID - 1.3) / 0.15)) / 2,
+}
 
 
 def main() -> None:
     random = np.random.default_rng(0)
-    for name, (curve, width) in CURVES.items():
-        cumulative = np.cumsum(10 ** (-B * GRID) * curve((GRID - 0.8) / width))
+    for name, detected in CURVES.items():
+        cumulative = np.cumsum(10 ** (-B * GRID) * detected)
         for count in (500, 5000):
             draws = np.interp(random.uniform(0, cumulative[-1], (CATALOGUES, count)), cumulative, GRID)
             print(f"{name:<13} {count:5} events", end="")

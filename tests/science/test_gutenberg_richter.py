@@ -1,5 +1,6 @@
 """Mc and b against closed forms, brute force and simulated catalogues."""
 
+import csv
 import itertools
 import math
 from dataclasses import replace
@@ -27,6 +28,17 @@ def test_b_is_unbiased_under_a_roll_off_and_its_interval_holds_the_truth(count, 
     laws = [gr.fit(rounded(detected(random, count, width=width), 0.1), GrSettings()) for _ in range(600)]
     assert np.mean([law.b for law in laws]) == pytest.approx(0.85, abs=0.005)
     assert 0.92 <= coverage(laws, 0.85) <= 0.98
+
+
+def test_a_catalogue_of_two_networks_is_complete_where_the_poorer_is():
+    """They see half of the events above 0.5 and above 1.3, so the better one lists 10 ** (0.85 * 0.8) times as many."""
+    random, networks = np.random.default_rng(0), ((4136, 0.5), (864, 1.3))
+    samples = [
+        np.hstack([detected(random, count, half=half, width=0.15) for count, half in networks]) for _ in range(30)
+    ]
+    laws = [gr.fit(rounded(sample, 0.1), GrSettings()) for sample in samples]
+    assert np.mean([law.b for law in laws]) == pytest.approx(0.85, abs=0.02)
+    assert 1.3 <= np.median([law.mc for law in laws]) <= 1.7
 
 
 @pytest.mark.parametrize("method", B_METHODS)
@@ -76,6 +88,17 @@ def test_the_sample_of_seismostats_own_tests(shared_data):
     laws = [gr.fit(magnitudes, GrSettings(mc_method=method)) for method in ("max-curvature", "b-stability", "ks")]
     assert [law.mc for law in laws] == [1.3, 1.1, 1.1]
     assert laws[-1].b * math.log(10) == pytest.approx(2.242125, abs=1e-6)
+
+
+@pytest.mark.parametrize(
+    ("name", "column", "mc", "n", "b"),
+    [("comcat_global", "mag", 5.2, 2362, 1.085), ("ridgecrest_csep", "M", 2.9, 523, 0.747)],
+)
+def test_other_agencies_catalogues(shared_data, name, column, mc, n, b):
+    with (shared_data / "magnitude_catalogues" / f"{name}.csv").open(encoding="utf-8-sig") as file:
+        magnitudes = rounded([float(row[column]) for row in csv.DictReader(file)], 0.1)
+    law = gr.fit(magnitudes, GrSettings(mc_method="max-curvature"))
+    assert (law.mc, law.n, round(law.b, 3)) == (mc, n, b)
 
 
 def test_goodness_of_fit_by_hand():

@@ -88,6 +88,18 @@ def test_intervals_of_terms_and_curve_hold_the_truth(curve, law):
     assert np.std(curve_off) > 0.6
 
 
+@pytest.mark.parametrize("anchor_km", [40, 42, 100])
+def test_a_smooth_table_has_no_spike_at_its_anchor(anchor_km):
+    """One there would shift every magnitude."""
+    sample = readings(np.random.default_rng(8))[0]
+    found = calibration.local(sample, STANDARD, CalibrateSettings(method="joint", anchor_km=anchor_km))
+    at = found.nodes_km.tolist().index(anchor_km)
+    beside = [at - 1, at + 1]
+    apart = (found.law.at(found.nodes_km) - own_law(found.nodes_km))[at - 1 : at + 2]
+    assert abs(apart[1] - np.interp(anchor_km, found.nodes_km[beside], apart[::2])) < 0.002
+    assert found.curve_errors[beside].max() < 0.01
+
+
 def test_a_reading_in_the_wrong_unit_and_stations_apart_are_left_out():
     sample, terms = readings(np.random.default_rng(3))
     sample.size[np.flatnonzero(np.bincount(sample.event)[sample.event] > 4)[0]] *= 1000

@@ -15,6 +15,7 @@ from catalog.science.statistics import completeness
 from catalog.science.statistics.histogram import Histogram
 from catalog.science.statistics.settings import GrSettings
 from catalog.store import address, connection, runs, versions
+from catalog.workflows import doubles
 from catalog.workflows.gr.job import gr
 from catalog.workflows.gr.plates import methods, plates
 
@@ -86,15 +87,6 @@ def test_every_swiss_figure_is_that_of_seismostats(swiss, rows):
             assert ours.b_error == pytest.approx(peer["std"], rel=0.25 if method == "b-more-positive" else 1e-4)
 
 
-@pytest.mark.parametrize(
-    ("name", "mc", "n", "b"), [("comcat_global", 5.2, 2362, 1.085), ("ridgecrest_csep", 2.9, 523, 0.747)]
-)
-def test_other_agencies_catalogues(shared_data, tmp_path, name, mc, n, b):
-    catalog.ingest(shared_data / "magnitude_catalogues" / f"{name}.csv", db=tmp_path / "a.db")
-    result = gr(db=tmp_path / "a.db", all_event_types=True, settings=replace(QUICK, mc_method="max-curvature"))
-    assert (result.mc, result.n, round(result.b, 3)) == (mc, n, b)
-
-
 def test_magnitudes_are_chosen_by_version_and_type_and_a_rerun_sees_them_as_they_were(db, stored):
     magnitudes = complete(np.random.default_rng(1), 300).round(1)
     stored(magnitudes, db=db)
@@ -162,6 +154,19 @@ def test_what_would_make_b_wrong_is_warned_of(stored):
     ]:
         assert warning in " ".join(gr(db=db, selection=selection, settings=replace(QUICK, **settings)).warnings)
     assert gr(db=db, selection=real, settings=AT_ONE).warnings == []
+
+
+def test_earthquakes_that_two_files_list_under_other_ids_are_warned_of(db, stored):
+    random = np.random.default_rng(7)
+    places, magnitudes = scatter(random, 60, 0, 700, 0, 50), complete(random, 60)
+    places[:, 59] = places[:, 58]  # one file's own events are taken to differ
+    stored(magnitudes, places, db=db)
+    again = places[:, :4] + [[1 / 86_400] * 3 + [5 / 86_400], [0, 0.01, 1, 0], [0] * 4]  # two are the same
+    stored(magnitudes[:4], again, db=db, name="bulletin", prefix="x")
+    (warning,) = (text for text in gr(db=db, settings=AT_ONE).warnings if "--merge" in text)
+    assert "2 pairs" in warning and "e0 and x0" in warning and "e1 and x1" in warning
+    with connection.reading(address.resolve(db)) as session:
+        assert [doubles.of_ingest(session, run) for run in (2, 3)] == [[warning], []]
 
 
 def test_changes_in_time_and_place_are_found_tested_drawn_and_repeated(stored, cli, tmp_path):

@@ -4,6 +4,7 @@ import json
 
 import numpy as np
 import pytest
+from lxml import etree
 from magnitude_scenes import amplitudes, csv, events, hutton_boore, iso, network, own_law, stations
 from studies import execute, rows, value
 
@@ -117,7 +118,7 @@ def test_magnitudes_follow_the_location_version_and_the_kind_of_distance(file, i
     ingest(file, stations([12], 1000), events(depth_km=4), amplitudes(THREE[:1]))
     ingest(file, events(depth_km=15), name="deeper")
     assert sizes(ml(file)) == pytest.approx([hutton_boore(20)])
-    assert sizes(magnitude_ml(db=file, start="bulletin")) == pytest.approx([hutton_boore(13)])
+    assert sizes(magnitude_ml(db=file, version="bulletin")) == pytest.approx([hutton_boore(13)])
     assert sizes(ml(file, distance="epicentral")) == pytest.approx([hutton_boore(12)])
     assert sizes(ml(file, distance="hypocentral-sea-level")) == pytest.approx([hutton_boore(np.hypot(12, 15))])
 
@@ -151,7 +152,8 @@ def test_a_table_is_interpolated_never_extended_and_not_needed_for_a_repeat(file
     assert str(table) in [found.path for found in catalog.provenance("ml", db=file).files]
     table.unlink()
     ingest(file, amplitudes([("e0", "S0", "HHN", 50)]))
-    assert catalog.rerun(result.run, db=file).same
+    assert catalog.rerun("ml", db=file) == catalog.rerun(result.run, db=file)
+    assert catalog.rerun("ml", db=file).same
     execute(file, "UPDATE magnitude SET magnitude = magnitude + 0.001")
     assert catalog.rerun(result.run, db=file).differences == ["1 event got another magnitude"]
 
@@ -203,6 +205,21 @@ def test_magnitude_versions_are_preferred_pinned_traced_and_dropped_apart_from_l
         catalog.rerun(3, db=db)
 
 
+def test_quakeml_holds_the_computed_ml_as_the_preferred_magnitude(file, ingest, tmp_path):
+    bulletin = csv("event,time,latitude,longitude,depth_km,Mw", [("e0", iso(0), 46, 8, 0, 1.5)])
+    ingest(file, stations([100, 100]), bulletin, amplitudes(THREE[:2]))
+    ml(file)
+    catalog.export(tmp_path / "out.xml", db=file)
+    event = etree.parse(tmp_path / "out.xml").find(".//{*}event")
+    found = {one.get("publicID"): one for one in event.findall("{*}magnitude")}
+    preferred = found.pop(event.findtext("{*}preferredMagnitudeID"))
+    figures = [
+        float(preferred.findtext(path)) for path in ("{*}mag/{*}value", "{*}mag/{*}uncertainty", "{*}stationCount")
+    ]
+    assert figures == pytest.approx([3 + np.log10(2) / 2, np.log10(2) / 2, 2], abs=1e-3)
+    assert [one.findtext("{*}type") for one in (preferred, *found.values())] == ["ML", "Mw"]
+
+
 def test_a_calibration_is_stored_applied_repeated_and_shown(db, ingest):
     files, truth, terms = network(1)
     ingest(db, *files.values())
@@ -229,19 +246,20 @@ def test_a_calibration_is_stored_applied_repeated_and_shown(db, ingest):
     with pytest.raises(NotFoundError, match="--min-readings"):
         magnitude_calibrate(db=db, selection=Selection(events=["e0", "e1"]))
     execute(db, "UPDATE amplitude SET amplitude = 2 * amplitude WHERE id = 1")
-    assert "stations is not as it was" in catalog.rerun(found.run, db=db).differences
+    assert any(line.startswith("stations[0].correction was") for line in catalog.rerun(found.run, db=db).differences)
 
 
 def test_scales_are_named_by_version_type_or_agency(file, ingest):
     def bulletin(agency, offset):
-        found = [(f"e{n}", iso(99 * n), 46, 8, 5, 1.2 * n + offset, "ML", agency) for n in range(4)]
+        found = [(f"e{n}", iso(99 * n), 46, 8, 5, 1.2 * n + offset, "ML" if n else "Ml", agency) for n in range(4)]
         return csv("event,time,latitude,longitude,depth_km,magnitude,magnitude_type,magnitude_agency", found)
 
     ingest(file, bulletin("AAA", 0))
     ingest(file, bulletin("BBB", 0.15), name="other")
     for first, second in ("AAA", "bbb"), ("bulletin,ML", "type=ML"), ("bulletin", "agency=BBB"):
         result = magnitude_compare(first, second, db=file, record=False)
-        assert (result.n, result.offset, result.orthogonal.slope) == pytest.approx((4, 0.15, 1))
+        assert (result.events, result.offset, result.orthogonal.slope) == pytest.approx((4, 0.15, 1))
+        assert result.warnings == []
     assert catalog.status(db=file).runs == 2
     one = magnitude_compare("AAA", "BBB", db=file, selection=Selection(events=["e1"]))
     assert (one.offset_error, one.orthogonal) == (None, None)
@@ -262,7 +280,17 @@ def test_the_commands_print_their_promised_keys_and_calibrate_md(cli, write, tmp
     assert "of ML 0." in cli("magnitude", "ml", "--calibration", "joint").out
     found = json.loads(cli("magnitude", "calibrate", "--method", "md", "--json", "--plot", "md.svg").out)
     assert set(found) == {
-        *("run", "calibration", "method", "magnitude_type", "formula", "n", "readings", "scatter", "scatter_before"),
+        *(
+            "run",
+            "calibration",
+            "method",
+            "magnitude_type",
+            "formula",
+            "events",
+            "readings",
+            "scatter",
+            "scatter_before",
+        ),
         *("mean_shift", "coefficients", "coefficient_errors", "stations", "anchor_km", "curve", "orthogonal"),
         *("ordinary", "variance_ratio", "magnitudes", "removed", "warnings"),
     }
@@ -271,13 +299,13 @@ def test_the_commands_print_their_promised_keys_and_calibrate_md(cli, write, tmp
     assert (tmp_path / "md.svg").stat().st_size > 10_000
     applied = json.loads(cli("magnitude", "md", "--calibration", "md", "--json").out)
     assert set(applied) == {
-        *("run", "version", "parent", "magnitude_type", "law", "formula", "gain", "n", "stations", "readings"),
+        *("run", "version", "parent", "magnitude_type", "law", "formula", "gain", "events", "stations", "readings"),
         *("measured", "median_spread", "median_error", "magnitudes", "removed", "warnings"),
     }
     assert set(applied["magnitudes"][0]) == {"event", "magnitude", "error", "spread", "station_count"}
     compared = json.loads(cli("magnitude", "compare", "ML", "MD", "--json").out)
     assert set(compared) == {
-        *("run", "first", "second", "n", "offset", "offset_error", "median_offset", "median_absolute_difference"),
+        *("run", "first", "second", "events", "offset", "offset_error", "median_offset", "median_absolute_difference"),
         *("spread", "orthogonal", "ordinary", "variance_ratio", "removed", "warnings"),
     }
     assert set(compared["orthogonal"]) == {"slope", "intercept", "slope_error", "intercept_error", "scatter", "n"}

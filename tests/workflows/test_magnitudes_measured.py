@@ -67,6 +67,7 @@ def test_the_waves_of_the_next_event_are_not_taken_for_this_ones(file, write, tm
     result = magnitude_ml(db=file)
     assert [found.event for found in result.magnitudes] == ["e1"]
     assert result.removed["traces with a peak that may be the next event's"] == 1
+    assert "(e0). Waveforms were not measured" in magnitude_ml(db=file).warnings[0]
     with pytest.raises(NotFoundError, match="runs into the next event"):
         magnitude_md(db=file, selection=catalog.Selection(events=["e0"]))
 
@@ -87,6 +88,13 @@ def test_a_coda_is_measured_from_p_once_for_each_trace(file, write, tmp_path):
     assert result.magnitudes[0].magnitude == pytest.approx(-3.2843 + 3.3129 * np.log10(duration_s))
     assert result.removed == {"traces with a coda that outlasts the record": 1}
     assert catalog.rerun(result.run, db=file).same
+
+
+def test_records_that_are_too_short_are_told_how_long_to_be(file, write, tmp_path):
+    trace = record(tmp_path / "a.mseed", "S0", {"Z": noise(0)[:1500]}, start_s=2)
+    catalog.ingest([trace, write("s.csv", scenes.stations([24])), write("e.csv", events())], db=file)
+    with pytest.raises(NotFoundError, match=r"from 3\.5 s before P until some seconds after the coda"):
+        magnitude_md(db=file)
 
 
 def test_a_calibration_measures_new_codas_as_its_own_were_measured(file, write, tmp_path):
@@ -124,7 +132,7 @@ def test_whataroa_gives_the_bulletins_ml(file, shared_data):
     result = magnitude_ml(db=file, settings=MlSettings(coefficients=(1, 0.0041, -1.0)))
     assert result.removed["amplitudes that are not above zero"] == 24
     compared = magnitude_compare("bulletin", "ml", db=file)
-    assert compared.n == 49 and compared.median_absolute_difference <= 0.1
+    assert compared.events == 49 and compared.median_absolute_difference <= 0.1
 
 
 def test_valais_gives_the_recomputed_peaks(file, shared_data):

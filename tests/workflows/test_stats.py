@@ -40,13 +40,13 @@ def test_swarms_and_the_declustered_catalogue_become_selections(db, sequence):
         ("declustered", "declustered", 102),
         (swarm.name, "swarm", 30),
     ]
-    assert stats(db=db, selection=Selection(family=swarm.name)).n == 30
+    assert stats(db=db, selection=Selection(family=swarm.name)).events == 30
     law = gr(db=db, selection=Selection(family="declustered"), settings=GrSettings(mc=1.0))
     assert (law.n, "mainshocks" in law.warnings[-1]) == (102, True)
 
     later = stats(db=db, settings=DECLUSTER, selection=Selection(end="2020-02-01"))
     assert "in use before" in later.warnings[-1]
-    assert stats(db=db, selection=Selection(family="declustered"), record=False).n == 11
+    assert stats(db=db, selection=Selection(family="declustered"), record=False).events == 11
     assert [catalog.rerun(run.run, db=db).differences for run in (result, law, later)] == [[], [], []]
     execute(db, "DELETE FROM family_member WHERE event_id = 1")
     assert catalog.rerun(result.run, db=db).differences == ["declustered has other members"]
@@ -55,7 +55,16 @@ def test_swarms_and_the_declustered_catalogue_become_selections(db, sequence):
 def test_the_command_counts_sums_and_draws(sequence, cli, tmp_path):
     cli("ingest", sequence)
     result = json.loads(cli("stats", "--interval", "month", "--decluster", "--plot", "stats.svg", "--json").out)
-    assert {"n", "counts", "rate_per_day", "energy_j", "depth_histogram", "d95_km", "swarms", "run"} <= result.keys()
+    assert {
+        "events",
+        "counts",
+        "rate_per_day",
+        "energy_j",
+        "depth_histogram",
+        "d95_km",
+        "swarms",
+        "run",
+    } <= result.keys()
     assert [(row["start"][:10], row["count"], row["cumulative"]) for row in result["counts"][:2]] == [
         ("2020-01-01", 11, 11),
         ("2020-02-01", 39, 50),
@@ -94,7 +103,7 @@ def test_what_events_lack_is_counted_and_never_nan(sequence, cli):
         "DELETE FROM magnitude WHERE id > 128",
     )
     result = json.loads(cli("stats", "--decluster", "--json").out)
-    assert (result["n"], result["n_depths"], result["n_magnitudes"], result["declustering"]["unjudged"]) == (
+    assert (result["events"], result["n_depths"], result["n_magnitudes"], result["declustering"]["unjudged"]) == (
         131,
         119,
         128,
@@ -104,7 +113,7 @@ def test_what_events_lack_is_counted_and_never_nan(sequence, cli):
     assert "exactly 10 km" in result["warnings"][-1]
     for event in ("e0", "e49", "e130"):
         one = json.loads(cli("stats", "--events", event, "--json").out)
-        assert (one["n"], one["rate_per_day"], one["d95_km"], one["swarms"]) == (1, None, None, [])
+        assert (one["events"], one["rate_per_day"], one["d95_km"], one["swarms"]) == (1, None, None, [])
         cli("stats", "--events", event)
     with pytest.raises(NotFoundError, match="events by --min-depth-km: 129"):
         stats(selection=Selection(min_depth_km=99))

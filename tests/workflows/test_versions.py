@@ -3,6 +3,7 @@
 import hashlib
 
 import pytest
+from recordings import study
 from scenes import MODEL
 from studies import control_files, execute, phase_block, phases, rows, value
 
@@ -82,6 +83,25 @@ def test_provenance_leads_back_to_the_hashes_of_the_files_that_were_read(relocat
     assert {"catalog", "python", "numba"} <= run.software.keys()
     assert [origin.version for origin in catalog.provenance(event="7", db=db).origins] == ["bulletin", "dd"]
     assert [run.run for run in catalog.provenance("bulletin", db=db).runs] == [3, 1]
+
+
+def test_provenance_names_the_correlations_waveforms_and_reviews_behind_a_version(tmp_path):
+    db, made = tmp_path / "a.db", study(tmp_path / "study", size_km=0.005)
+    traces = [made.file(number).rename(tmp_path / f"{number}.mseed") for number in range(1, 7)]
+    catalog.ingest(made.folder, db=db)
+    indexed, measured = catalog.ingest(traces, db=db).run, catalog.correlate(db=db).run
+    rejected = catalog.review("reject", db=db, picks=[1]).run
+    catalog.stats(db=db)
+    with_times = catalog.relocate(db=db, name="dd").run
+    without = catalog.relocate(db=db, name="picks", settings=RelocateSettings(without_run=[measured])).run
+    later = catalog.review("reject", db=db, picks=[2]).run
+
+    def behind(**what):
+        return [run.run for run in catalog.provenance(db=db, **what).runs]
+
+    assert behind(version="dd") == [with_times, rejected, measured, indexed, 1]
+    assert behind(version="picks") == [without, rejected, 1]
+    assert {later, rejected, measured} <= set(behind(event=value(db, "select name from event where id = 1")))
 
 
 def test_a_name_that_is_both_event_and_version_must_be_told_apart(db, write):

@@ -13,7 +13,7 @@ if TYPE_CHECKING:
     from catalog.store.selection import Selection
     from catalog.workflows.gr.result import Estimate, GrResult
 
-_COLUMNS = ("mc", "b", "b_error", "n")
+_COLUMNS = ("mc", "b".rjust(7), "b_error", "n")
 
 
 def gr(
@@ -127,6 +127,8 @@ def _print(r: "GrResult") -> None:
     )
     _table(["Mc by"], [([name], row) for name, row in r.mc_methods.items()])
     _table(["b by"], [([name], row) for name, row in r.b_methods.items()])
+    if any(row.b is None for row in (*r.mc_methods.values(), *r.b_methods.values())):
+        print_line("A blank means that no threshold passes that method's test, or that too few events remain.")
     if r.over_time:
         _table(["start", "end"], [([row.start[:19], row.end[:19]], row) for row in r.over_time])
     if nodes := [row for row in r.map or () if row.b is not None]:
@@ -141,6 +143,6 @@ def _print(r: "GrResult") -> None:
 def _table(heads: list[str], rows: "Sequence[tuple[Sequence[object], Estimate]]") -> None:
     print_line()
     cells = (
-        [*head, row.mc, row.b and round(row.b, 4), row.b_error and round(row.b_error, 4), row.n] for head, row in rows
+        [*head, row.mc, *(value and f"{value:7.4f}" for value in (row.b, row.b_error)), row.n] for head, row in rows
     )
     print_table([*heads, *_COLUMNS], cells)

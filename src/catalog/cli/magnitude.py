@@ -6,7 +6,7 @@ from typer import Option
 
 from catalog.cli import magnitude_options as shared
 from catalog.cli.magnitude_fits import calibrate, compare
-from catalog.cli.options import Json, Plot, numbers
+from catalog.cli.options import Json, Locations, Plot, numbers
 from catalog.cli.printing import print_facts, print_json, print_line, print_table, say_removed
 from catalog.science.magnitude.settings import MdSettings, MlSettings, Settings
 
@@ -21,7 +21,7 @@ def ml(
     db: str | None,
     selection: "Selection",
     name: Annotated[str | None, Option("--as", metavar="NAME", help="The new version. Default: ml, ml-2, ...")] = None,
-    start_version: shared.Start = None,
+    version: Locations = None,
     law: shared.MlLaw = None,
     coefficients: shared.MlCoefficients = None,
     table: shared.Table = None,
@@ -91,16 +91,14 @@ def ml(
     )
     from catalog.workflows.magnitude.job import magnitude_ml
 
-    _print(
-        magnitude_ml(db=db, name=name, start=start_version, settings=settings, selection=selection, plot=plot), as_json
-    )
+    _print(magnitude_ml(db=db, name=name, version=version, settings=settings, selection=selection, plot=plot), as_json)
 
 
 def md(
     db: str | None,
     selection: "Selection",
     name: Annotated[str | None, Option("--as", metavar="NAME", help="The new version. Default: md, md-2, ...")] = None,
-    start_version: shared.Start = None,
+    version: Locations = None,
     law: Annotated[str | None, Option(metavar="hypo71|romano", help="Published coefficients. Default: hypo71.")] = None,
     coefficients: Annotated[
         str | None,
@@ -148,9 +146,7 @@ def md(
     )
     from catalog.workflows.magnitude.job import magnitude_md
 
-    _print(
-        magnitude_md(db=db, name=name, start=start_version, settings=settings, selection=selection, plot=plot), as_json
-    )
+    _print(magnitude_md(db=db, name=name, version=version, settings=settings, selection=selection, plot=plot), as_json)
 
 
 def _print(result: "MagnitudeResult", as_json: bool) -> None:
@@ -170,12 +166,12 @@ def _print(result: "MagnitudeResult", as_json: bool) -> None:
             "Wood-Anderson gain": result.gain and f"{result.gain:g}",
             "measured and stored": result.measured or None,
             "readings used": f"{result.readings:,}, at {result.stations:,} station{'s' * (result.stations != 1)}",
-            "events": f"{result.n:,}, of {result.magnitude_type} {min(values):.2f} to {max(values):.2f}",
+            "events": f"{result.events:,}, of {result.magnitude_type} {min(values):.2f} to {max(values):.2f}",
             "median spread": (rounded(result.median_spread) or "").strip(),
             "median error": (rounded(result.median_error) or "").strip(),
         }
     )
-    if result.n <= _LISTED_EVENTS:
+    if result.events <= _LISTED_EVENTS:
         print_line()
         rows = [(m.event, *map(rounded, (m.magnitude, m.error, m.spread)), m.station_count) for m in result.magnitudes]
         print_table(["event", result.magnitude_type.rjust(5), "error", "spread", "stations"], rows)

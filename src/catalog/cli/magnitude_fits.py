@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 from typer import Argument, Option
 
 from catalog.cli import magnitude_options as shared
-from catalog.cli.options import Json, NoRecord, Plot, numbers
+from catalog.cli.options import Json, Locations, NoRecord, Plot, numbers
 from catalog.cli.printing import print_facts, print_json, print_line, print_table, say_removed
 from catalog.errors import SettingsError, option
 from catalog.science.magnitude.settings import CalibrateSettings, MdSettings, MlSettings, Settings
@@ -21,7 +21,7 @@ def calibrate(
     db: str | None,
     selection: "Selection",
     name: Annotated[str | None, Option("--as", metavar="NAME", help="Of the calibration. Default: the method.")] = None,
-    start_version: shared.Start = None,
+    version: Locations = None,
     method: Annotated[
         str,
         Option(metavar="stations|joint|md", help="Station corrections of ML; those and its distance curve; or MD."),
@@ -107,7 +107,7 @@ def calibrate(
     from catalog.workflows.magnitude.calibrate import magnitude_calibrate
 
     result = magnitude_calibrate(
-        db=db, name=name, start=start_version, settings=settings, readings=readings, selection=selection, plot=plot
+        db=db, name=name, version=version, settings=settings, readings=readings, selection=selection, plot=plot
     )
     say_removed(result.removed)
     if as_json:
@@ -127,9 +127,9 @@ def _print_calibration(result: "CalibrateResult") -> None:
             "law": result.formula,
             "coefficients": ", ".join(figures),
             "anchor": result.anchor_km and f"{result.anchor_km:.4g} km",
-            "data": f"{result.readings:,} station readings of {result.n:,} events",
+            "data": f"{result.readings:,} station readings of {result.events:,} events",
             "scatter": f"{result.scatter:.3f}{before}",
-            "mean change of ML": None if result.mean_shift is None else f"{result.mean_shift:+.3f}",
+            "mean change of ML": None if result.mean_shift is None else f"{round(result.mean_shift, 3) + 0.0:+.3f}",
             **_lines(result.orthogonal, result.ordinary, result.variance_ratio),
             "apply with": f"catalog magnitude {result.magnitude_type.lower()} "
             f"--calibration {shlex.quote(result.calibration)}",
@@ -152,7 +152,7 @@ def compare(
         str, Argument(metavar="A", help="A version, type or agency, or several: ML, bulletin,Mc or agency=SED.")
     ],
     second: Annotated[str, Argument(metavar="B", help="Another, named alike.")],
-    start_version: shared.Start = None,
+    version: Locations = None,
     variance_ratio: Annotated[float, Option(metavar="R", help="The error variance of B over that of A.")] = 1.0,
     plot: Plot = None,
     no_record: NoRecord = False,
@@ -170,7 +170,7 @@ def compare(
         first,
         second,
         db=db,
-        start=start_version,
+        version=version,
         variance_ratio=variance_ratio,
         selection=selection,
         plot=plot,
@@ -184,7 +184,7 @@ def compare(
         {
             "A": result.first,
             "B": result.second,
-            "events": result.n,
+            "events": result.events,
             "offset, B - A": f"{_with_error(result.offset, result.offset_error)}; median {result.median_offset:.3f}",
             "spread": None if result.spread is None else f"{result.spread:.3f}",
             "median |B - A|": f"{result.median_absolute_difference:.3f}",

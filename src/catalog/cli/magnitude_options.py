@@ -5,9 +5,6 @@ from typing import Annotated
 
 from typer import Option
 
-Start = Annotated[
-    str | None, Option("--from", metavar="NAME", help="The location version. Default: the preferred one.")
-]
 Calibration = Annotated[str | None, Option(metavar="NAME", help="Take the law and corrections of this calibration.")]
 Corrections = Annotated[
     Path | None, Option(metavar="FILE", help="A table of stations and what to add to their magnitudes.")

@@ -54,6 +54,8 @@ def provenance(
         _print_run(run)
     print_line()
     print_table(["file", "format", "sha256"], [(file.path, file.format, file.sha256) for file in lineage.files])
+    if any(run.command == "ingest" and run.summary.get("added", {}).get("waveform_files") for run in lineage.runs):
+        print_line("Waveform files and their fingerprints are in the view `waveforms`.")
 
 
 def _rounded(value: float | None, decimals: int) -> float | None:

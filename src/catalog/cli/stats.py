@@ -1,5 +1,6 @@
 """`catalog stats`."""
 
+import math
 from typing import TYPE_CHECKING, Annotated
 
 from typer import Option
@@ -13,6 +14,7 @@ if TYPE_CHECKING:
     from catalog.workflows.stats.result import StatsResult
 
 _SWARMS_SHOWN = 20
+_NONE = "none that stands out from the usual rate at its place"
 _DATE_LENGTHS = {"minute": 16, "hour": 16, "day": 10, "week": 10, "month": 7, "year": 4}
 
 
@@ -99,25 +101,34 @@ def stats(
 
 
 def _print_summary(r: "StatsResult") -> None:
-    facts = {"events": f"{r.n:,}" + (f", from {r.start[:10]} to {r.end[:10]}" if r.start and r.end else "")}
+    facts = {"events": f"{r.events:,}" + (f", from {r.start[:10]} to {r.end[:10]}" if r.start and r.end else "")}
     if r.rate_per_day and r.interval:
         busiest = max(r.counts, key=lambda row: row.count)
-        facts["rate"] = f"{r.rate_per_day:.4g} +- {r.rate_error_per_day:.2g} a day"
+        facts["rate"] = f"{_with_error(r.rate_per_day, r.rate_error_per_day)} a day"
         facts[f"busiest {r.interval}"] = f"{busiest.start[: _DATE_LENGTHS[r.interval]]}, with {busiest.count:,}"
     if r.largest:
         error, top = "" if r.energy_error_j is None else f" +- {r.energy_error_j:.1e}", r.largest[0]
-        facts["energy"] = f"{r.energy_j:.2e}{error} J, from {r.n_magnitudes:,} magnitudes"
-        facts["largest"] = f"{top.event}, M {top.magnitude:.1f}, with {top.energy_percent:.0f} % of the energy"
+        facts["energy"] = f"{r.energy_j:.2e}{error} J, from {r.n_magnitudes:,} magnitude" + "s" * (r.n_magnitudes != 1)
+        facts["largest"] = f"event {top.event}, M {top.magnitude:.1f}, with {top.energy_percent:.0f} % of the energy"
     if r.n_depths:
         facts["median depth"] = f"{r.median_depth_km:.1f} km, of {r.n_depths:,}"
     if r.d95_km is not None:
-        facts["D95"] = f"{r.d95_km:.1f} +- {r.d95_error_km:.2g} km"
+        facts["D95"] = f"{_with_error(r.d95_km, r.d95_error_km)} km"
         facts["seismogenic layer"] = f"{r.d5_km:.1f} to {r.d95_km:.1f} km, {r.seismogenic_thickness_km:.1f} km thick"
-    facts["swarms"] = f"{len(r.swarms):,}, with {sum(swarm.n for swarm in r.swarms):,} events" if r.swarms else "none"
+    facts["swarms"] = f"{len(r.swarms):,}, with {sum(swarm.n for swarm in r.swarms):,} events" if r.swarms else _NONE
     if d := r.declustering:
         use = f"; select them with --family {d.name}" if d.name in r.families else ""
         facts["declustered"] = f"{d.kept:,} events kept and {d.removed:,} removed{use}"
     print_facts(facts | {"run": r.run and str(r.run)})
+
+
+def _with_error(value: float, error: float | None) -> str:
+    """
+    >>> _with_error(4.1753, 0.107), _with_error(328.3, 109.4), _with_error(10, 0)
+    ('4.18 +- 0.11', '328 +- 109', '10.0 +- 0.0')
+    """
+    decimals = max(1 - math.floor(math.log10(error)), 0) if error and error > 1e-6 else 1
+    return f"{value:,.{decimals}f} +- {error or 0:,.{decimals}f}"
 
 
 def _print_swarms(r: "StatsResult") -> None:

@@ -52,11 +52,13 @@ def versions(db: str | None, as_json: Json = False) -> None:
     rows = [
         (
             *(v.name, v.kind, preference(v), v.parent, v.model),
-            *(v.events, v.statuses.get("relocated"), v.run, f"{v.created[:19]}Z"),
+            *(v.events, v.statuses.get("located"), v.statuses.get("relocated"), v.run, f"{v.created[:19]}Z"),
         )
         for v in found
     ]
-    print_table(["version", "kind", "preferred", "parent", "model", "events", "relocated", "run", "created"], rows)
+    print_table(
+        ["version", "kind", "preferred", "parent", "model", "events", "located", "relocated", "run", "created"], rows
+    )
 
 
 def diff(
@@ -80,18 +82,18 @@ def diff(
         print_json(result)
         return
 
-    def metres(km: float) -> str:
-        return f"{round(1000 * km, 1) + 0.0:,.1f} m"
+    def length(km: float) -> str:
+        return f"{round(km, 3) + 0.0:,.3f} km"
 
     print_facts(
         {
             "events compared": result.compared,
             f"only in {first}": result.only_in_first or None,
             f"only in {second}": result.only_in_second or None,
-            "mean shift": f"{metres(result.mean_east_km)} east, {metres(result.mean_north_km)} north, "
-            f"{metres(result.mean_depth_km)} down, {round(result.mean_time_s, 3) + 0.0:.3f} s later",
-            "median shift": f"{metres(result.median_distance_km)}; {metres(result.median_horizontal_km)} horizontal, "
-            f"{metres(result.median_vertical_km)} vertical",
+            "mean shift": f"{length(result.mean_east_km)} east, {length(result.mean_north_km)} north, "
+            f"{length(result.mean_depth_km)} down, {round(result.mean_time_s, 3) + 0.0:.3f} s later",
+            "median shift": f"{length(result.median_distance_km)}; {length(result.median_horizontal_km)} horizontal, "
+            f"{length(result.median_vertical_km)} vertical",
         }
     )
     print_line()

@@ -15,7 +15,7 @@ _COUNTED = {
     "durations": "duration",
     "stations": "station",
     "channels": "channel",
-    "waveforms": "waveform",
+    "waveforms": "waveforms",
     "correlations": _LINKED_TIMES.format("correlation"),
     "pick_differences": _LINKED_TIMES.format("pick_difference"),
     "times_waiting": "differential_time WHERE pair_id IN (SELECT id FROM pair EXCEPT SELECT pair_id FROM pair_link)",
@@ -57,6 +57,29 @@ def runs_behind_magnitudes(session: Session, version_id: int) -> list[int]:
     return session.column(" UNION ".join([*readings, law]), id=version_id)
 
 
+def runs_behind_origins(session: Session, version_id: int) -> list[int]:
+    """The runs that stored the picks which a version has residuals of."""
+    sql = """SELECT DISTINCT p.run_id FROM origin o JOIN residual r ON r.origin_id = o.id
+             JOIN pick p ON p.id = r.pick_id WHERE o.version_id = :id"""
+    return session.column(sql, id=version_id)
+
+
+def runs_that_correlated(session: Session, version_id: int, as_of: int) -> list[int]:
+    """Those that had by then measured, or withdrawn, times of the events that a version relocated."""
+    pairs = """pair p JOIN pair_link l ON l.pair_id = p.id JOIN origin o ON o.event_id IN (l.event1_id, l.event2_id)
+                 AND o.version_id = :id AND o.status = 'relocated'"""
+    return session.column(
+        f"""SELECT p.run_id FROM {pairs} WHERE p.file_id IS NULL AND p.run_id <= :run
+            UNION SELECT w.run_id FROM {pairs} JOIN time_withdrawal w ON w.pair_id = p.id WHERE w.run_id <= :run""",
+        id=version_id,
+        run=as_of,
+    )
+
+
+def runs_that_stored(session: Session, table: str, as_of: int) -> list[int]:
+    return session.column(f"SELECT DISTINCT run_id FROM {table} WHERE run_id <= :run", run=as_of)
+
+
 def magnitudes_of_event(session: Session, event_id: int) -> list[dict[str, Any]]:
     return session.dicts(
         """SELECT v.name AS version, m.is_preferred, m.magnitude, m.magnitude_type, m.error, m.station_count,
@@ -88,13 +111,16 @@ def runs_of_event(session: Session, event_id: int) -> list[int]:
     """The runs that stored the event or anything of it."""
     owned = (
         f"SELECT run_id FROM {table} WHERE event_id = :id"
-        for table in ("origin", "pick", "amplitude", "duration", "magnitude")
+        for table in ("origin", "pick", "amplitude", "duration", "magnitude", "review")
     )
+    reviewed = "SELECT r.run_id FROM review r JOIN pick p ON p.id = r.pick_id WHERE p.event_id = :id"
     paired = (
         f"SELECT p.run_id FROM pair_link l JOIN pair p ON p.id = l.pair_id WHERE l.event{end}_id = :id"
         for end in (1, 2)
     )
-    return session.column(" UNION ".join(["SELECT run_id FROM event WHERE id = :id", *owned, *paired]), id=event_id)
+    return session.column(
+        " UNION ".join(["SELECT run_id FROM event WHERE id = :id", *owned, reviewed, *paired]), id=event_id
+    )
 
 
 def events_outside(session: Session, version_id: int) -> int:

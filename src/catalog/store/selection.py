@@ -140,7 +140,10 @@ def _conditions(
     """Each condition's name, the column that it needs, and its test."""
     if s.events is not None:
         if missing := sorted(set(s.events) - {row["event"] for row in rows}):
-            raise NotFoundError(f"--events names {len(missing)} that this version lacks: {', '.join(missing[:5])}.")
+            raise NotFoundError(
+                f"--events names what this version lacks: {', '.join(missing[:5])}"
+                + (f" and {len(missing) - 5:,} more." if len(missing) > 5 else ".")
+            )
         yield _among("events", "event", set(s.events))
     if s.family is not None:
         yield _among("family", "id", set(families.members(session, families.get(session, s.family))))

@@ -16,7 +16,7 @@ def events(session: Session, version_id: int | None, event_ids: Sequence[int], a
         """SELECT e.id, e.name, coalesce(e.event_type, ''), coalesce(o.time_us, e.first_time_us),
                   o.latitude, o.longitude, o.depth_km,
                   CASE WHEN o.id IS NULL THEN 0 ELSE 1 END,
-                  CASE WHEN o.depth_status IN ('fixed', 'unresolved') THEN 1 ELSE 0 END
+                  CASE WHEN o.depth_status IN ('fixed', 'unresolved') THEN 1 ELSE 0 END, coalesce(e.file_id, 0)
            FROM event e
            LEFT JOIN origin o ON o.event_id = e.id AND o.version_id = :version AND o.is_preferred AND o.run_id <= :run
            WHERE e.id IN :events ORDER BY e.id""",
@@ -25,10 +25,25 @@ def events(session: Session, version_id: int | None, event_ids: Sequence[int], a
             *((name, "O") for name in ("name", "event_type")),
             *((name, "f8") for name in ("time_us", "latitude", "longitude", "depth_km")),
             *((name, "?") for name in ("in_version", "is_depth_held")),
+            ("file_id", "i8"),
         ],
         version=version_id or 0,
         events=event_ids,
         run=as_of,
+    )
+
+
+def first_seen_near(session: Session, run_id: int, margin_us: int) -> np.ndarray:
+    """As their files first placed them, in time order: a run's events, and each that is within a margin of one."""
+    return session.array(
+        """SELECT id, coalesce(file_id, 0), name, first_time_us, first_latitude, first_longitude FROM event e
+           WHERE first_time_us IS NOT NULL AND (run_id = :run OR EXISTS (
+               SELECT 1 FROM event added WHERE added.run_id = :run
+                 AND added.first_time_us BETWEEN e.first_time_us - :margin AND e.first_time_us + :margin))
+           ORDER BY first_time_us, id""",
+        [("id", "i8"), ("file_id", "i8"), ("name", "O"), *((n, "f8") for n in ("time_us", "latitude", "longitude"))],
+        run=run_id,
+        margin=margin_us,
     )
 
 

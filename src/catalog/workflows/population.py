@@ -1,9 +1,8 @@
 """The events that `gr` and `stats` work on: selected, each with one magnitude, in time order."""
 
-import math
 import re
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -16,6 +15,7 @@ from catalog.science.statistics.settings import MAX_MAGNITUDE
 from catalog.store import runs, sized_events, versions
 from catalog.store.selection import Selection, select
 from catalog.store.session import Session
+from catalog.workflows import doubles
 from catalog.workflows.messages import counted, listed
 from catalog.workflows.recording import Reading
 
@@ -98,7 +98,7 @@ class Population:
 
     def doubts(self) -> list[str]:
         """What would mislead any statistic."""
-        found = []
+        found = doubles.doubts(self.events)
         if len(types := self.magnitude_types()) > 1:
             counts = ", ".join(f"{name} {count:,}" for name, count in types.items())
             found.append(f"The magnitudes are of mixed types ({counts}). --magnitude-type keeps one.")
@@ -179,24 +179,6 @@ def chosen_by(run: runs.Run | None) -> str:
     conditions = (run and run.selection) or {}
     words = [option(name) + f" {value}" * (name != "events") for name, value in conditions.items()]
     return f" selected by {', '.join(words)}" if words else ""
-
-
-def differences(then: Any, now: Any, path: str = "") -> list[str]:
-    """Where a result departs from its record. Keys that a later release has added are passed by.
-
-    >>> differences({"b": 1.0, "x": [1, 2]}, {"b": 1.0 + 1e-12, "x": [1, 3], "new": 0})
-    ['x[1] was 2 and is 3']
-    """
-    if isinstance(then, Mapping) and isinstance(now, Mapping):
-        return [line for key in then for line in differences(then[key], now.get(key), f"{path}.{key}".lstrip("."))]
-    if isinstance(then, list) and isinstance(now, list | tuple):
-        if len(then) != len(now):
-            return [f"{path} had {len(then)} entries and has {len(now)}"]
-        pairs = enumerate(zip(then, now, strict=True))
-        return [line for n, pair in pairs for line in differences(*pair, f"{path}[{n}]")][:3]
-    are_numbers = isinstance(then, float) and isinstance(now, float)
-    is_same = math.isclose(then, now, rel_tol=1e-6, abs_tol=1e-9) if are_numbers else then == now
-    return [] if is_same else [f"{path} was {then} and is {now}"]
 
 
 def _read(

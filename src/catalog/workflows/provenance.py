@@ -4,7 +4,18 @@ from dataclasses import dataclass
 
 from catalog import times
 from catalog.errors import NotFoundError, SettingsError
-from catalog.store import address, connection, events, magnitudes, overview, runs, versions
+from catalog.store import (
+    address,
+    connection,
+    correlations,
+    events,
+    families,
+    magnitudes,
+    models,
+    overview,
+    runs,
+    versions,
+)
 from catalog.store.runs import File, Run
 from catalog.store.session import Session
 from catalog.workflows.invocation import Database
@@ -73,7 +84,10 @@ def provenance(
                 chain = [v for v in reversed(magnitudes.every_version(session)) if v.name in holders]
                 run_ids = overview.runs_of_event(session, event_id)
         computed = [v.run_id for v in chain if not v.is_ingested]
-        computed += [n for v in chain if v.kind == "magnitude" for n in overview.runs_behind_magnitudes(session, v.id)]
+        if version is None:
+            computed += [n for v in chain if not v.is_ingested for n in overview.runs_behind_magnitudes(session, v.id)]
+        else:
+            computed += [n for v in chain if not v.is_ingested for n in _runs_behind(session, v)]
         run_ids += [*computed, *overview.runs_that_brought(session, computed)]
         found = [runs.get(session, run_id) for run_id in sorted(set(run_ids), reverse=True)]
         files = list(dict.fromkeys(file for run in reversed(found) for file in run.files))
@@ -100,6 +114,25 @@ def _ancestry(session: Session, version: versions.Version) -> tuple[list[version
             return chain, run_ids
         as_of, version = runs.get(session, version.run_id).as_of_run or 0, by_id[version.parent_id]
         chain.append(version)
+
+
+def _runs_behind(session: Session, version: versions.Version) -> set[int]:
+    """The runs whose results went into a computed version, or kept something out of it."""
+    run = runs.get(session, version.run_id)
+    as_of = run.as_of_run or 0
+    found = set(overview.runs_that_stored(session, "review", as_of))
+    found.update(overview.runs_behind_origins(session, version.id))
+    found.update(overview.runs_behind_magnitudes(session, version.id))
+    if version.model_id is not None:
+        found.add(models.run_of(session, version.model_id))
+    if (name := (run.selection or {}).get("family")) and (family := families.find(session, name, as_of)):
+        found.add(family.run_id)
+    # A command that commits in batches is several runs.
+    unwanted = {n for run_id in run.settings.get("without_run", ()) for n in correlations.chain(session, run_id)}
+    measuring = set(overview.runs_that_correlated(session, version.id, as_of)) - unwanted
+    found.update(n for run_id in measuring for n in correlations.chain(session, run_id) if n <= as_of)
+    measuring |= {n for n in (run.run, *found) if runs.get(session, n).settings.get("measure")}
+    return found | set(overview.runs_that_stored(session, "waveform_file", max(measuring, default=0)))
 
 
 def _origins(session: Session, event_id: int) -> list[OriginInfo]:

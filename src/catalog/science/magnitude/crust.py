@@ -11,7 +11,7 @@ _S_KM_S = 3.5
 _FASTEST_KM_S = 8.0
 _SLOWEST_KM_S = 2.5  # the end of Lg
 _LAG = P_KM_S / _S_KM_S - 1  # S minus P, over the travel time of P
-_LEAD_S = 0.5
+LEAD_S = 0.5
 _UNKNOWN_TRAVEL_S = 10.0
 
 
@@ -33,7 +33,7 @@ def window_s(distance_km: float, p_s: float, s_s: float, *, has_origin: bool) ->
 
     The distance and the picks are NaN if unknown, and so is the answer if there is neither a distance nor a P.
     """
-    start_s = (distance_km / _FASTEST_KM_S if math.isnan(p_s) else p_s) - _LEAD_S
+    start_s = (distance_km / _FASTEST_KM_S if math.isnan(p_s) else p_s) - LEAD_S
     p_s = distance_km / P_KM_S if math.isnan(p_s) else p_s
     if not s_s > p_s:
         s_s = p_s + _LAG * (max(p_s, 0) if has_origin else _UNKNOWN_TRAVEL_S)

@@ -26,10 +26,15 @@ class Form:
         return np.column_stack([np.interp(distance_km, self.nodes_km, hat) for hat in self._hats().T])
 
     def roughness(self) -> np.ndarray | None:
-        """Second differences, less those that a formula has: damping them too would bias the plainest of curves."""
+        """Changes of slope, less those that a formula has: damping them too would bias the plainest of curves.
+
+        The anchor is not midway between its neighbours. Plain second differences would let it stand out undamped, and
+        the level of the whole scale would then rest on the few readings beside it.
+        """
         if not self.start.nodes_km:
             return None
-        bends = np.diff(np.eye(len(self.nodes_km)), 2, axis=0)
+        steps = np.diff(np.sqrt(self.nodes_km))
+        bends = np.diff(np.diff(np.eye(len(self.nodes_km)), axis=0) / (steps / steps.mean())[:, None], axis=0)
         free = np.linalg.qr(bends @ np.column_stack([np.log(self.nodes_km), self.nodes_km]))[0]
         return (bends - free @ (free.T @ bends)) @ self._hats()
 

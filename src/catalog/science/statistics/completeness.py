@@ -1,5 +1,6 @@
 """The magnitude of completeness, Mc. Each method gives the index of a threshold of the histogram, or None."""
 
+import math
 from collections.abc import Callable
 
 import numpy as np
@@ -10,6 +11,7 @@ from catalog.science.statistics.settings import GrSettings
 
 _GOOD_FITS_PERCENT = (95, 90)
 _TOLERATED_BIAS = 0.15  # of b's standard error
+_PAST_STABILITY = 0.1
 _ABOVE_STABILITY = 0.3
 _ABOVE_CURVATURE = 0.5
 _EVENTS_PER_DIFFERENCE = {"b-positive": 3, "b-more-positive": 1.5}  # with some to spare
@@ -65,8 +67,9 @@ def ks_probability(histogram: Histogram, index: int) -> float:
 def roll_off(histogram: Histogram, settings: GrSettings) -> int:
     """Maximum curvature, raised until the events that a fitted detection curve misses no longer matter to b.
 
-    The other methods stop where the bias is about one standard error, and so their intervals miss too often. One curve
-    fits a catalogue of several networks badly and then runs away, so it may not go far above where b is stable.
+    This rule is our own. The published ones stop where the bias is about one standard error, and so their intervals
+    miss too often. One curve fits a catalogue of several networks badly, and then stops short or runs away. So Mc may
+    lie neither below where b is stable nor far above it.
     """
     index, stable = max_curvature(histogram, settings), b_stability(histogram, settings)
     above = index + _ABOVE_CURVATURE / histogram.step if stable is None else stable + _ABOVE_STABILITY / histogram.step
@@ -76,7 +79,10 @@ def roll_off(histogram: Histogram, settings: GrSettings) -> int:
         return index
     centres, counts = histogram.coarse
     in_errors = np.interp(histogram.thresholds, centres, detection.bias(centres, counts)) * np.sqrt(histogram.n)
-    return next((trial for trial in range(index, highest) if in_errors[trial] <= _TOLERATED_BIAS), highest)
+    index = next((trial for trial in range(index, highest) if in_errors[trial] <= _TOLERATED_BIAS), highest)
+    if stable is None or stable <= index:
+        return index
+    return min(stable + math.ceil(_PAST_STABILITY / histogram.step - 1e-9), highest)
 
 
 def _trials(histogram: Histogram, settings: GrSettings) -> list[int]:

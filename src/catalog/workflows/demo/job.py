@@ -85,7 +85,7 @@ def demo(
         version = relocated.version
         _say("relocate", f"{relocated.relocated} events by double differences")
 
-        sized = magnitude_ml(db=db, start=version)
+        sized = magnitude_ml(db=db, version=version)
         values = [one.magnitude for one in sized.magnitudes]
         _say("magnitude", f"ML {min(values):.1f} to {max(values):.1f}, from {sized.readings} amplitudes")
 

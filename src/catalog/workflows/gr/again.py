@@ -6,12 +6,13 @@ from catalog.science.statistics.settings import GrSettings
 from catalog.store import runs
 from catalog.store.session import Session
 from catalog.workflows import population
+from catalog.workflows.comparing import differences
 from catalog.workflows.gr.estimation import Estimation, estimate
 
 
 def again(session: Session, run: runs.Run) -> list[str]:
     figures = {key: value for key, value in run.summary.items() if key not in ("removed", "warnings")}
-    return population.differences(figures, asdict(repeated(session, run).result))
+    return differences(figures, asdict(repeated(session, run).result))
 
 
 def repeated(session: Session, run: runs.Run) -> Estimation:

@@ -34,9 +34,12 @@ _SHI_BOLT = (
 _CURVATURE = "maximum curvature with a correction of {mc_correction:g} (Wiemer and Wyss, 2000)"
 _MC = {
     "roll-off": (
-        _CURVATURE + ", raised until the events that a fitted detection curve (Ogata and Katsura, 1993) misses no "
-        "longer bias b",
-        [_WIEMER_WYSS, _OGATA_KATSURA],
+        "a rule particular to this software, which starts from "
+        + _CURVATURE
+        + " and raises it until the events missed "
+        "by a fitted detection curve (Ogata and Katsura, 1993) hardly bias b, but keeps it from 0 to 0.3 above the "
+        "threshold at which b becomes stable (Woessner and Wiemer, 2005) where the events allow",
+        [_WIEMER_WYSS, _OGATA_KATSURA, _WOESSNER_WIEMER],
     ),
     "max-curvature": (_CURVATURE, [_WIEMER_WYSS]),
     "goodness-of-fit": ("goodness of fit at 95 %, or else 90 % (Wiemer and Wyss, 2000)", [_WIEMER_WYSS]),
@@ -88,13 +91,19 @@ def methods(run: runs.Run) -> tuple[str, list[str]]:
     b_text, b_reference = _B[settings["b_method"]]
     mc_text, references = ("", []) if settings["mc"] is not None else _MC[settings["mc_method"]]
     binned = f"rounded to {settings['bin']:g}" if settings["bin"] else "not rounded"
-    how = f"found by {mc_text.format(**settings)} to be" if mc_text else "set to"
+    how = f", by {mc_text.format(**settings)}" if mc_text else ""
     text = (
-        f"The magnitudes of {result['events']:,} events were {binned}. The magnitude of completeness was {how} "
-        f"{result['mc']:g}. The {result['n_complete']:,} events at or above it give b = {result['b']:.2f} ± "
+        f"The magnitudes of {result['events']:,} events were {binned}. The magnitude of completeness was "
+        f"{'put at' if how else 'set to'} {result['mc']:g}{how}. "
+        f"The {result['n_complete']:,} events at or above it give b = {result['b']:.2f} ± "
         f"{result['b_error']:.2f} by {b_text}, with the standard error of Shi and Bolt (1982), and "
         f"a = {result['a']:.2f}" + ("." if result["a_annual"] is None else f" ({result['a_annual']:.2f} per year).")
     )
+    if result["mc_error"] is not None and result["n"] == result["n_complete"]:
+        text += (
+            f" Over {settings['bootstrap']:,} resampled catalogues, with Mc found anew in each, Mc varies by "
+            f"{result['mc_error']:.2f} and b by {result['b_bootstrap_error']:.2f} (standard deviations)."
+        )
     resolved = result["resolved"]
     if settings["over_time"]:
         text += f" The estimate was repeated in moving windows of {resolved['time_window_events']:,} events."

@@ -1,15 +1,13 @@
 """Repeating the runs of `catalog magnitude` from their records."""
 
-import math
-from collections.abc import Iterator
 from dataclasses import asdict, fields
-from typing import Any
 
 from catalog.errors import NotFoundError
 from catalog.science.magnitude.settings import CalibrateSettings
 from catalog.store import magnitudes, runs, versions
 from catalog.store.magnitudes import Given
 from catalog.store.session import Session
+from catalog.workflows.comparing import differences
 from catalog.workflows.magnitude import calibrate, compare, computing
 from catalog.workflows.magnitude.recipe import Recipe
 from catalog.workflows.magnitude.survey import Survey
@@ -58,26 +56,10 @@ def _require_inputs(session: Session, run: runs.Run) -> None:
 
 def _survey(session: Session, run: runs.Run) -> Survey:
     _require_inputs(session, run)
-    version = None if run.settings["start"] is None else versions.get(session, run.settings["start"])
+    version = None if run.settings["version"] is None else versions.get(session, run.settings["version"])
     return Survey(session, version, runs.inputs(session, run.run, "event"), run.as_of_run or 0)
 
 
 def _differences(run: runs.Run, result: compare.CompareResult | calibrate.CalibrateResult) -> list[str]:
     now = {key: value for key, value in asdict(result).items() if key not in _NOT_COMPARED}
-    return [f"{key} is not as it was" for key, value in now.items() if not _is_same(value, run.summary.get(key))]
-
-
-def _is_same(a: Any, b: Any) -> bool:
-    ours, theirs = list(_leaves(a)), list(_leaves(b))
-    return len(ours) == len(theirs) and all(
-        math.isclose(x, y, abs_tol=_SAME) if isinstance(x, float) and isinstance(y, float) else x == y
-        for x, y in zip(ours, theirs, strict=True)
-    )
-
-
-def _leaves(value: Any) -> Iterator[Any]:
-    if isinstance(value, dict | list):
-        for part in value.values() if isinstance(value, dict) else value:
-            yield from _leaves(part)
-    else:
-        yield value
+    return differences(run.summary, now)

@@ -56,7 +56,7 @@ class CalibrateResult:
     method: str
     magnitude_type: str
     formula: str
-    n: int  # events
+    events: int
     readings: int  # one for each event and station
     scatter: float  # of station magnitudes about their event's; for MD, of events about their reference
     scatter_before: float | None  # under the starting law, with no terms
@@ -89,7 +89,7 @@ def magnitude_calibrate(
     *,
     db: Database = None,
     name: str | None = None,
-    start: str | None = None,
+    version: str | None = None,
     settings: CalibrateSettings | None = None,
     readings: AnySettings | None = None,
     selection: Selection | None = None,
@@ -112,7 +112,7 @@ def magnitude_calibrate(
             calibrations.require_free(session, name)
         for run_id in readings.without_run:
             runs.get(session, run_id)
-        recipe, parent = resolve(session, readings, warnings).measuring(False), start_version(session, start)
+        recipe, parent = resolve(session, readings, warnings).measuring(False), start_version(session, version)
         event_ids, removed = select(session, parent.id if parent else None, selection, beyond=True)
         survey = Survey(session, parent, event_ids, runs.latest(session))
         rows, given = read(session, survey, settings)
@@ -127,7 +127,7 @@ def magnitude_calibrate(
     inputs = recording.Reading(survey.as_of, selection, version_ids, (), with_readings, file_ids - {0})
     with connection.writing(where) as session:
         name = name or versions.unused(settings.method, set(calibrations.names(session)))
-        recorded = {"name": name, "start": parent.name if parent else None, **asdict(settings), "reference": against}
+        recorded = {"name": name, "version": parent.name if parent else None, **asdict(settings), "reference": against}
         run_id = recording.start(session, call, recorded | {"readings": fitted.seen.recipe.recorded()}, inputs)
         runs.add_inputs(session, run_id, "file", [runs.add_file(session, run_id, file) for file in recipe.files])
         result = replace(fitted.result, run=run_id, calibration=name, warnings=warnings)
@@ -235,7 +235,7 @@ def _result(
         method=settings.method,
         magnitude_type=scale,
         formula=law.formula(scale),
-        n=len(numbers),
+        events=len(numbers),
         readings=len(event),
         scatter=found.scatter,
         scatter_before=found.scatter_before,

@@ -29,7 +29,7 @@ class CompareResult:
     run: int | None
     first: str
     second: str
-    n: int
+    events: int
     offset: float  # the mean difference
     offset_error: float | None
     median_offset: float
@@ -47,7 +47,7 @@ def magnitude_compare(
     second: str,
     *,
     db: Database = None,
-    start: str | None = None,
+    version: str | None = None,
     variance_ratio: float = 1.0,
     selection: Selection | None = None,
     plot: plots.Plot = None,
@@ -55,7 +55,7 @@ def magnitude_compare(
 ) -> CompareResult:
     """Compare two kinds of magnitude, each named by version, type or agency: `ML`, `bulletin,Mc`, `agency=SED`.
 
-    `variance_ratio` is the variance of the second's errors over that of the first's. `start` is the location version
+    `variance_ratio` is the variance of the second's errors over that of the first's. `version` is the location version
     that the selection applies to.
     """
     call = invocation.begin("magnitude compare", "numpy")
@@ -63,7 +63,7 @@ def magnitude_compare(
     plots.check(plot)
     where, selection = address.resolve(db), selection or Selection()
     with connection.reading(where) as session:
-        parent, as_of = start_version(session, start), runs.latest(session)
+        parent, as_of = start_version(session, version), runs.latest(session)
         event_ids, removed = select(session, parent.id if parent else None, selection, beyond=True)
         given = magnitudes.ranked(session, event_ids, as_of)
     if not given:
@@ -78,7 +78,7 @@ def magnitude_compare(
         file_ids = {one.file_id for one in used if one.file_id}
         read = recording.Reading(as_of, selection, version_ids, (), [a.event_id for a, _ in pairs], file_ids)
         settings = {"first": both[0], "second": both[1], "variance_ratio": variance_ratio}
-        settings["start"] = parent.name if parent else None
+        settings["version"] = parent.name if parent else None
         summary = {key: value for key, value in asdict(result).items() if key != "run"}
         result = replace(result, run=recording.analysis(where, call, settings, read, summary))
     if plot is not None:
@@ -123,7 +123,7 @@ def compared(
         run=None,
         first=names[0],
         second=names[1],
-        n=len(pairs),
+        events=len(pairs),
         offset=float(np.mean(y - x)),
         offset_error=None if spread is None else spread / math.sqrt(len(pairs)),
         median_offset=float(np.median(y - x)),

@@ -6,13 +6,13 @@ import numpy as np
 
 from catalog.errors import NotFoundError
 from catalog.science.magnitude.averages import Averages, average
-from catalog.store import magnitude_readings
+from catalog.store import magnitude_readings, waveforms
 from catalog.store.session import Session
 from catalog.workflows.magnitude.measuring import Meter
 from catalog.workflows.magnitude.readings import Observations, Sieve, observe
 from catalog.workflows.magnitude.recipe import Recipe
 from catalog.workflows.magnitude.survey import Survey
-from catalog.workflows.messages import listed
+from catalog.workflows.messages import listed, some
 from catalog.workflows.waveforms.index import WaveformIndex
 
 
@@ -50,6 +50,13 @@ def read(session: Session, survey: Survey, recipe: Recipe) -> Inputs:
             meter = Meter(session, survey, index, recipe.settings)
         elif settings.measure:
             raise NotFoundError("There are no waveforms to measure. `catalog ingest FOLDER` indexes them.")
+    elif settings.measure is None and observed:
+        unread = survey.events["name"][~np.isin(survey.events["event_id"], rows["event_id"])].tolist()
+        if unread and waveforms.files(session, survey.as_of):
+            observed[1].notes.append(
+                f"No {settings.reading} is stored for {some('event', unread)}. Waveforms were not measured, as other "
+                "events have readings: --measure does that."
+            )
     return Inputs(survey, recipe, rows, observed, meter)
 
 

@@ -47,7 +47,7 @@ class MagnitudeResult:
     law: str
     formula: str
     gain: float | None  # of the Wood-Anderson, if one was simulated or the law is in mm
-    n: int  # events
+    events: int
     stations: int
     readings: int  # amplitudes or durations used
     measured: int  # on waveforms, and stored
@@ -62,7 +62,7 @@ def magnitude_ml(
     *,
     db: Database = None,
     name: str | None = None,
-    start: str | None = None,
+    version: str | None = None,
     settings: MlSettings | None = None,
     selection: Selection | None = None,
     plot: plots.Plot = None,
@@ -73,27 +73,27 @@ def magnitude_ml(
     ----------
     name
         Of the new version. By default `ml`, or `ml-2` and so on if that is taken.
-    start
+    version
         The location version that gives the distances. By default the preferred one.
     """
-    return _magnitudes(db, name, start, settings or MlSettings(), selection or Selection(), plot)
+    return _magnitudes(db, name, version, settings or MlSettings(), selection or Selection(), plot)
 
 
 def magnitude_md(
     *,
     db: Database = None,
     name: str | None = None,
-    start: str | None = None,
+    version: str | None = None,
     settings: MdSettings | None = None,
     selection: Selection | None = None,
     plot: plots.Plot = None,
 ) -> MagnitudeResult:
     """Compute duration magnitudes, and store them as a new magnitude version: `md` by default."""
-    return _magnitudes(db, name, start, settings or MdSettings(), selection or Selection(), plot)
+    return _magnitudes(db, name, version, settings or MdSettings(), selection or Selection(), plot)
 
 
 def _magnitudes(
-    db: Database, name: str | None, start: str | None, settings: AnySettings, selection: Selection, plot: plots.Plot
+    db: Database, name: str | None, version: str | None, settings: AnySettings, selection: Selection, plot: plots.Plot
 ) -> MagnitudeResult:
     scale = settings.magnitude_type
     call = invocation.begin(f"magnitude {scale.lower()}", "numpy", "scipy", "obspy", "pyproj")
@@ -104,7 +104,7 @@ def _magnitudes(
             versions.require_free(session, name)
         for run_id in settings.without_run:
             runs.get(session, run_id)
-        recipe, parent = resolve(session, settings, warnings), start_version(session, start)
+        recipe, parent = resolve(session, settings, warnings), start_version(session, version)
         event_ids, removed = select(session, parent.id if parent else None, selection, beyond=True)
         inputs = computing.read(session, survey := Survey(session, parent, event_ids, runs.latest(session)), recipe)
     computed = computing.compute(inputs, removed)
@@ -117,14 +117,14 @@ def _magnitudes(
     read = recording.Reading(survey.as_of, selection, [parent.id] if parent else [], (), event_ids, file_ids - {0})
     with connection.writing(where) as session:
         name = name or versions.free_name(session, scale.lower())
-        recorded = {"name": name, "start": parent.name if parent else None, **recipe.recorded()}
+        recorded = {"name": name, "version": parent.name if parent else None, **recipe.recorded()}
         run_id = recording.start(session, call, recorded, read)
         runs.add_inputs(session, run_id, "file", [runs.add_file(session, run_id, file) for file in recipe.files])
         before = magnitudes.preferred_sources(session, computed.events["event_id"].tolist())
         version_id = magnitudes.create(session, run_id, name, parent.id if parent else None)
         _save(session, run_id, version_id, computed)
         _warn_of_preference(session, name, scale, before, warnings)
-        result = replace(_result(run_id, name, computed, removed, warnings), parent=recorded["start"])
+        result = replace(_result(run_id, name, computed, removed, warnings), parent=recorded["version"])
         summary = asdict(replace(result, magnitudes=[]))
         runs.finish(session, run_id, {key: value for key, value in summary.items() if key not in ("run", "magnitudes")})
     if plot is not None:
@@ -180,7 +180,7 @@ def _result(
         law=law.name,
         formula=law.formula(settings.magnitude_type),
         gain=settings.gain if isinstance(settings, MlSettings) and (settings.measure or law.unit == "mm") else None,
-        n=len(computed.events),
+        events=len(computed.events),
         stations=len(np.unique(seen.station[computed.event >= 0])),
         readings=int((computed.event[seen.of_row] >= 0).sum()),
         measured=len(computed.rows) if settings.measure else 0,

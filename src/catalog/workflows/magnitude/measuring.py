@@ -29,7 +29,8 @@ _EARLY_US = round((measuring.MIN_NOISE_S + measuring.MIN_TAPER_S) * MICROSECONDS
 _MARGIN_US = round((measuring.NOISE_S + measuring.TAPER_S) * MICROSECONDS) - _EARLY_US
 _REPORT_EVERY = 500
 _NO_WINDOW = "neither a P pick nor a distance"
-_LACKS = dict.fromkeys(("no data", "gap"), "a gap, or too short a record")
+_SHORT, _OUTLASTS = "a gap, or too short a record", "a coda that outlasts the record"
+_LACKS = dict.fromkeys(("no data", "gap"), _SHORT)
 
 
 class Window(NamedTuple):
@@ -78,6 +79,12 @@ class Meter:
             if "response" in reason or reason == _NO_WINDOW:
                 sieve.notes.append(f"Not measured, with {reason}: {some('channel', sorted(names))}.")
         sieve.notes += self._messages.values()
+        if 2 * (self._counts[_SHORT] + self._counts[_OUTLASTS]) > self._counts.total() + len(sieve.kept):
+            end = "after the S waves" if self.instruments else "after the coda has sunk into the noise"
+            sieve.notes.append(
+                f"Most records are too short or broken. They must run unbroken from "
+                f"{_EARLY_US / MICROSECONDS + crust.LEAD_S:g} s before P until some seconds {end}."
+            )
 
     def _refuse(self, stream: Stream, reason: str) -> None:
         self._counts[reason] += 1
@@ -179,4 +186,4 @@ class Meter:
                 raise UnmeasurableError("a coda that runs into the next event")
             if end_s is not None:
                 return window.p_us, True, (end_us - window.p_us) / MICROSECONDS, *[None] * 7
-        raise UnmeasurableError("a coda that outlasts the record")
+        raise UnmeasurableError(_OUTLASTS)

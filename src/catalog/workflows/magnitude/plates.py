@@ -54,7 +54,9 @@ def plates(session: Session, version: versions.Version, event_ids: list[int]) ->
     if run_id and not wanted.isdisjoint(runs.inputs(session, run_id, "event")):
         with suppress(CatalogError):
             result, pairs = again.comparison(session, runs.get(session, run_id))
-            caption = f"The {result.second} against the {result.first}, for the {result.n:,} events that were compared."
+            caption = (
+                f"The {result.second} against the {result.first}, for the {result.events:,} events that were compared."
+            )
             name = "magnitudes-compared"
             found[name] = Plate(name, "Magnitudes compared", caption, of_comparison(result, pairs), (run_id,))
     return list(found.values())

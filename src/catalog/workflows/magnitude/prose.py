@@ -40,7 +40,7 @@ def methods(run: runs.Run) -> tuple[str, list[str]]:
     settings, summary = run.settings, run.summary
     source, references = _source(settings)
     sentences = [
-        f"{summary['magnitude_type']} was computed for {summary['n']:,} events as {summary['formula']}{source}."
+        f"{summary['magnitude_type']} was computed for {summary['events']:,} events as {summary['formula']}{source}."
     ]
     if settings["measure"] and summary["magnitude_type"] == "ML":
         least = MIN_MEASURED_SNR if settings["min_snr"] is None else settings["min_snr"]
@@ -76,7 +76,7 @@ def _source(settings: dict[str, Any]) -> tuple[str, list[str]]:
 
 
 def _calibration(settings: dict[str, Any], summary: dict[str, Any]) -> tuple[str, list[str]]:
-    sample = f"{summary['readings']:,} readings of {summary['n']:,} events"
+    sample = f"{summary['readings']:,} readings of {summary['events']:,} events"
     if settings["method"] == "md":
         is_orthogonal = settings["regression"] == "orthogonal"
         how = f"orthogonal regression (Deming, 1943; ratio of error variances {settings['variance_ratio']:g})"
@@ -101,7 +101,7 @@ def _calibration(settings: dict[str, Any], summary: dict[str, Any]) -> tuple[str
 def _comparison(summary: dict[str, Any]) -> tuple[str, list[str]]:
     error = "" if summary["offset_error"] is None else f" +- {summary['offset_error']:.2f}"
     text = (
-        f"On {summary['n']:,} common events, the {summary['second']} minus the {summary['first']} averages "
+        f"On {summary['events']:,} common events, the {summary['second']} minus the {summary['first']} averages "
         f"{summary['offset']:.2f}{error}."
     )
     if not (line := summary["orthogonal"]):

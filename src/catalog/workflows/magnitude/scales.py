@@ -4,6 +4,7 @@ from collections.abc import Mapping
 
 from catalog.errors import NotFoundError, SettingsError
 from catalog.store.magnitudes import Given
+from catalog.store.sized_events import scale as _spelt
 
 _FIELDS = ("version", "type", "agency")
 _LISTED = 12
@@ -33,7 +34,11 @@ def interpret(text: str, given: list[Given]) -> dict[str, str]:
 def chosen(scale: Mapping[str, str], given: list[Given]) -> dict[int, Given]:
     """By event, the most preferred of its magnitudes that fit."""
     for field, value in scale.items():
-        given = [one for one in given if getattr(one, field) == value]
+        if field == "type":
+            spellings = {name for name in {one.type for one in given} if name and _spelt(name) == _spelt(value)}
+            given = [one for one in given if one.type in spellings]
+        else:
+            given = [one for one in given if getattr(one, field) == value]
     return {one.event_id: one for one in reversed(given)}
 
 
@@ -49,7 +54,7 @@ def described(scale: Mapping[str, str]) -> str:
 def mixture(scale: Mapping[str, str], found: list[Given]) -> str | None:
     """A warning if they are not all of one type."""
     types = sorted({one.type or "none" for one in found})
-    if len(types) < 2:
+    if len(set(map(_spelt, types))) < 2:
         return None
     example = ",".join([*scale.values(), types[0]])
     return f"The {described(scale)} mixes the types {', '.join(types[:_LISTED])}. Name one, as in {example}."

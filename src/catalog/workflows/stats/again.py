@@ -6,6 +6,7 @@ from catalog.science.statistics.settings import StatsSettings
 from catalog.store import families, runs
 from catalog.store.session import Session
 from catalog.workflows import population
+from catalog.workflows.comparing import differences
 from catalog.workflows.stats.description import Description, describe
 from catalog.workflows.stats.job import sets_of
 
@@ -18,7 +19,7 @@ def again(session: Session, run: runs.Run) -> list[str]:
     }
     now = sets_of(description, run.settings["store_swarms"])
     changed = [name for name in sorted(then.keys() | now.keys()) if then.get(name) != now.get(name)]
-    return population.differences(figures, asdict(description.result)) + [f"{n} has other members" for n in changed]
+    return differences(figures, asdict(description.result)) + [f"{n} has other members" for n in changed]
 
 
 def repeated(session: Session, run: runs.Run) -> Description:

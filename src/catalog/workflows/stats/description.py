@@ -82,7 +82,7 @@ def describe(population: Population, settings: StatsSettings, name: str) -> Desc
         declustered = Declustering(name, settings.decluster_window, kept, len(events) - kept, len(events) - len(placed))
     in_time, edges_us = _in_time(population, settings.interval, removed)
     result = StatsResult(
-        n=len(events),
+        events=len(events),
         **in_time,
         **_energy(population, removed, warnings),
         **_depths(events, settings.depth_bin_km, removed, warnings),

@@ -33,7 +33,7 @@ def plates(session: Session, version: versions.Version, event_ids: list[int]) ->
         description = repeated(session, run) if run and shown else describe(whole, StatsSettings(), DECLUSTERED)
         result = description.result
         if result.duration_days:
-            caption = f"Events per {result.interval} and their cumulative number ({result.n:,} in all)."
+            caption = f"Events per {result.interval} and their cumulative number ({result.events:,} in all)."
             if result.energy_j:
                 caption += (
                     f" Below, their magnitudes, with {counted(len(result.swarms), 'swarm')} marked, and the radiated "
@@ -52,7 +52,7 @@ def plates(session: Session, version: versions.Version, event_ids: list[int]) ->
 
 def methods(run: runs.Run) -> tuple[str, list[str]]:
     settings, result = run.settings, run.summary
-    sentences, references = [f"The statistics rest on {counted(result['n'], 'event')}."], []
+    sentences, references = [f"The statistics rest on {counted(result['events'], 'event')}."], []
     if result["energy_j"]:
         sentences.append("Radiated energy follows log10 E = 9.9 + 1.9 ML - 0.024 ML², in ergs (Richter, 1958).")
         references.append(_RICHTER)

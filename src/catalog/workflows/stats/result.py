@@ -51,7 +51,7 @@ class Declustering:
 
 @dataclass(frozen=True)
 class StatsResult:
-    n: int
+    events: int
     start: str | None
     end: str | None
     duration_days: float | None
