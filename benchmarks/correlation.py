@@ -25,7 +25,7 @@ _PEER_CALLS = 2000
 
 def kernel_rate() -> float:
     """Correlations a second of CPU time, at 200 samples and 61 lags, each window against 100 others."""
-    shape, random = Shape(100, 2, 20, 20, 200, 30, 31), np.random.default_rng(0)
+    shape, random = Shape(100, 2, 20, 20, 200, 30, 31, 30), np.random.default_rng(0)
     noise = random.normal(size=(5000, 1, shape.width + 6))
     rows = kernel.scaled(sum(noise[..., n : n + shape.width] for n in range(6)))
     first = np.arange(len(rows)).repeat(100)

@@ -84,7 +84,7 @@ def test_the_cross_spectral_error_is_the_real_one(signal_to_noise):
 
 @given(st.integers(40, 140), st.integers(2, 70), st.integers(1, 3), st.integers(0, 1000))
 def test_the_peak_is_that_of_equation_3_1(length, lags, parts, seed):
-    random, shape = np.random.default_rng(seed), Shape(100, 2, 20, 0, length, lags, lags + 1)
+    random, shape = np.random.default_rng(seed), Shape(100, 2, 20, 0, length, lags, lags + 1, lags)
     noise = random.normal(size=(2, 2, shape.width + 9))
     noise[1] = 0.2 * noise[1] + random.choice([-1, 1]) * np.roll(noise[0], random.integers(-lags, lags + 1), axis=1)
     rows = scaled(sum(noise[..., n : n + shape.width] for n in range(9)) + np.linspace(0, 3, shape.width))
@@ -122,6 +122,14 @@ def test_guards_of_one_pair():
     assert [refusals.REASONS[n] for n in found.refusal] == ["peak at the edge", "second peak", "low coefficient"]
 
 
+def test_no_side_lobe_passes_for_a_peak_that_is_out_of_reach():
+    def pulse(time_s):
+        return np.exp(-((8 * (time_s - 0.2)) ** 2)) * np.sin(2 * np.pi * 7 * time_s)
+
+    late_s = np.linspace(0.201, 0.6, 80)
+    assert compared([record(signal=pulse)] * 80, [record(s, signal=pulse) for s in late_s]).refusal.all()
+
+
 def spoiled(how):
     samples = np.rint(record().samples + np.random.default_rng(0).normal(400, 10, 600))
     if how == "clipping":
@@ -141,7 +149,7 @@ def spoiled(how):
         (record(), ""),
         (Segment(0, 100.0, np.rint(record().samples / 200)), ""),
         (Segment(0, 100.0, record().samples * (np.arange(600) > 304)), ""),
-        (spoiled(None).cut(2_690_000, 3_710_000), ""),
+        (spoiled(None).cut(2_560_000, 3_840_000), ""),
         (spoiled("clipping"), "clipping"),
         (spoiled("short"), "gap"),
         (spoiled((slice(320, 335), 0)), "gap"),

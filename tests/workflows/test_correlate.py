@@ -259,6 +259,7 @@ def test_command(cli, made, tmp_path):
         *("network", "station", "location", "channel", "phase", "picks", "dt_s", "lag_s", "coefficient"),
         *("coherency", "quality", "error_s", "refusal"),
     ]
+    assert "raise --max-lag-s" in cli("correlate", "--max-lag-s", "0.02", "--events", "4,5,6").err
     assert "ST3" in cli("correlate", "--pair", "1,2").out
     assert "has 1" in cli("correlate", "--events", "1", status=1).err
     assert "99" in cli("correlate", "--pair", "1,99", status=1).err

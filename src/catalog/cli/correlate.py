@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 from typer import Option
 
 from catalog.cli.options import Json, Plot, numbers
-from catalog.cli.printing import print_facts, print_json, print_line, print_table, say_removed
+from catalog.cli.printing import print_facts, print_json, print_line, print_table, say, say_removed
 from catalog.errors import SettingsError, require
 from catalog.science.correlation.settings import CorrelationSettings as Defaults
 
@@ -117,6 +117,8 @@ def _print_result(result: "CorrelateResult") -> None:
     if result.run is None:
         print_line(f"Nothing to do: {result.known:,} measurements were made before.")
         return
+    for reason, count in result.refused.items():
+        say(f"Refused, {reason}: {count:,}")
     closure_s = result.median_closure_s
     print_facts(
         {
@@ -125,13 +127,13 @@ def _print_result(result: "CorrelateResult") -> None:
             "measurements": result.measured,
             "made before": result.known or None,
             "times": result.times,
-            "  of reversed polarity": result.reversed or None,
-            **{f"refused, {reason}": count for reason, count in result.refused.items()},
+            "  with a negative coefficient": result.reversed or None,
+            "refused": result.measured - result.times,
             "earlier times withdrawn": result.withdrawn or None,
             "median triplet closure": None if closure_s is None else f"{1000 * closure_s:.2f} ms",
+            "run": f"{result.run}{f', the last of {len(result.runs)} batches' if len(result.runs) > 1 else ''}",
         }
     )
-    print_line(f"Stored as run {result.run}{f', in {len(result.runs)} batches' if len(result.runs) > 1 else ''}.")
 
 
 def _print_pair(result: "PairResult") -> None:
@@ -139,5 +141,7 @@ def _print_pair(result: "PairResult") -> None:
     rows = [
         {k: round(v, digits[k]) if isinstance(v, float) else v for k, v in vars(time).items()} for time in result.times
     ]
+    for row in rows:
+        row["windows at"] = ("predictions", "one pick", "picks")[int(row.pop("picks"))]
     names = [name for name in rows[0] if any(row[name] not in (None, "") for row in rows)]
     print_table(names, ([row[name] for name in names] for row in rows))

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 from typer import Option
 
 from catalog.cli.options import Json, NoRecord, Plot, numbers
-from catalog.cli.printing import print_json, print_line, print_table, say_removed
+from catalog.cli.printing import print_facts, print_json, print_line, print_table, say_removed
 from catalog.science.multiplets.settings import FamilySettings
 
 if TYPE_CHECKING:
@@ -33,7 +33,7 @@ def families(
     ] = FamilySettings.linkage,
     min_size: Annotated[int, Option(metavar="N", help="The fewest events in a family.")] = FamilySettings.min_size,
     best_stations: Annotated[
-        int | None, Option(metavar="N", help="Similarity is the mean at a pair's N best stations. Default: 3.")
+        int | None, Option(metavar="N", help="Average a pair's N best stations. Default: a third, at least 3.")
     ] = None,
     stations: Annotated[str | None, Option(metavar="STA,...", help="Use these stations alone; * and ? work.")] = None,
     phases: Annotated[str, Option(metavar="PS|P|S", help="The phases to use.")] = FamilySettings.phases,
@@ -94,8 +94,9 @@ def families(
         for clarity in [f.master_signal_to_noise and round(f.master_signal_to_noise, 1)]
     ]
     if rows:
-        print_table(["family", "events", "similarity", "first", "last", "master", "good", "signal/noise"], rows)
+        print_table(
+            ["family", "events", "similarity", "first", "last", "master", "its good times", "its signal/noise"], rows
+        )
     if len(result.families) > _LISTED:
         print_line(f"And {len(result.families) - _LISTED:,} smaller, which --json lists.")
-    stored = f" Stored as run {result.run}." if result.run else ""
-    print_line(f"{result.events_in_families:,} of {result.events:,} events are in a family.{stored}")
+    print_facts({"events in a family": f"{result.events_in_families:,} of {result.events:,}", "run": result.run})

@@ -76,7 +76,9 @@ def measure(
     size = np.abs(coefficient)
     result.refusal[size - np.minimum(rival, size) < settings.min_peak_margin] = refusals.SECOND_PEAK
     result.refusal[np.isnan(lag)] = refusals.SECOND_PEAK  # the two directions disagree
-    result.refusal[np.abs(lag) >= shape.lags] = refusals.EDGE
+    # A trough may be the side lobe of a crest that was never seen, so a reversal must be plain.
+    result.refusal[(coefficient < 0) & (size < (1 + settings.min_coefficient) / 2)] = refusals.WEAK_REVERSAL
+    result.refusal[np.abs(lag) >= shape.reach] = refusals.EDGE
     result.refusal[(size < settings.min_coefficient) | (size == 0)] = refusals.LOW_COEFFICIENT
     result.lag_s[:], result.coefficient[:] = lag / shape.rate_hz, coefficient
     if settings.method == "cross-spectral":

@@ -62,11 +62,11 @@ class CorrelationSettings:
         require("neighbours", self.neighbours in range(1, 1001), self.neighbours, "from 1 to 1000")
 
     def window_s(self, wave: int, rate_hz: float) -> tuple[float, float]:
-        before_s, after_s = (_slowness(rate_hz) * seconds for seconds in _WINDOWS_S[wave])
+        before_s, after_s = (round(_slowness(rate_hz) * seconds, 6) for seconds in _WINDOWS_S[wave])
         return (self.p_window_s, self.s_window_s)[wave] or (before_s, after_s)
 
     def lag_s(self, wave: int, rate_hz: float) -> float:
-        return self.max_lag_s or _LAGS_S[wave] * _slowness(rate_hz)
+        return self.max_lag_s or round(_LAGS_S[wave] * _slowness(rate_hz), 6)
 
 
 def _slowness(rate_hz: float) -> float:
@@ -78,7 +78,7 @@ class Shape:
     """How a wave is cut and filtered. A row is `pad` samples, the window with the arrival on a sample, and `pad` more.
 
     >>> shape = Shape.of(CorrelationSettings(), 0, 100.0)
-    >>> shape.low_hz, shape.high_hz, shape.before, shape.length, shape.lags
+    >>> shape.low_hz, shape.high_hz, shape.before, shape.length, shape.reach
     (2.5, 25.0, 10, 61, 20)
     """
 
@@ -87,8 +87,9 @@ class Shape:
     high_hz: float
     before: int  # samples of the window before the arrival
     length: int
-    lags: int  # to either side
+    lags: int  # that are tried, to either side
     pad: int
+    reach: int  # of the lags, those at which a peak is accepted
 
     @classmethod
     def of(cls, settings: CorrelationSettings, wave: int, rate_hz: float) -> Self:
@@ -100,10 +101,12 @@ class Shape:
         before_s, after_s = settings.window_s(wave, rate_hz)
         lag_s = settings.lag_s(wave, rate_hz)
         rate_hz /= max(int(rate_hz / max(_SAMPLES_A_CYCLE * high_hz, 4 * MIN_SAMPLES / (before_s + after_s))), 1)
-        before, lags = round(before_s * rate_hz), max(math.ceil(lag_s * rate_hz - 1e-6), 2)
+        before, reach = round(before_s * rate_hz), max(math.ceil(lag_s * rate_hz - 1e-6), 2)
+        # A peak just out of reach has side lobes within it. Looking a period farther tells them for what they are.
+        lags = reach + min(round(rate_hz / math.sqrt(max(low_hz, high_hz / _BAND_RATIO) * high_hz)), reach)
         length = before + round(after_s * rate_hz) + 1
         room = length // 6 + 1 if settings.method == "cross-spectral" else 1  # for its shifted windows
-        return cls(rate_hz, low_hz, high_hz, before, length, lags, lags + room)
+        return cls(rate_hz, low_hz, high_hz, before, length, lags, lags + room, reach)
 
     @property
     def width(self) -> int:

@@ -18,7 +18,7 @@ class FamilySettings:
     threshold: float = 0.8
     linkage: Linkage = "average"
     min_size: int = 2
-    best_stations: int | None = None  # 3, or all if there are fewer
+    best_stations: int | None = None  # by default, as `best_of` says
     stations: Sequence[str] | None = None
     phases: Phases = "PS"
     cc_weight: Literal["weight", "coefficient", "squared"] = "weight"
@@ -37,5 +37,6 @@ class FamilySettings:
         require("cc_weight", self.cc_weight in weights, self.cc_weight, f"one of {', '.join(weights)}")
         object.__setattr__(self, "band_hz", CorrelationSettings(phases=self.phases, band_hz=self.band_hz).band_hz)
 
-    def best_of(self, station_count: int) -> int:
-        return self.best_stations or min(_BEST_STATIONS, station_count)
+    def best_of(self, station_count: int, typical_count: float) -> int:
+        """A third of a typical pair's stations, as the very best of many always agree; at least 3, if there are 3."""
+        return self.best_stations or min(max(_BEST_STATIONS, round(typical_count / 3)), station_count)

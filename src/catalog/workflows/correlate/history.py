@@ -87,7 +87,7 @@ class History:
         place = positions(stored_keys, keys)
         then = stored[place]
         shapes = [[Shape.of(settings, wave, source.rate_hz) for wave in (0, 1)] for source in layout.sources]
-        lag_s = np.array([[s.lags / s.rate_hz for s in own] for own in shapes])[windows.source, windows.slot % 2]
+        lag_s = np.array([[s.reach / s.rate_hz for s in own] for own in shapes])[windows.source, windows.slot % 2]
         is_same = (place >= 0) & (then["pick_id"] == windows.pick_id) & (then["found"] == windows.found)
         is_same &= np.abs(then["time_us"] - windows.time_us) <= lag_s * MICROSECONDS
         is_same &= then["run_id"] > self._discredited(layout, streams, shapes)

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from catalog.science.correlation import closure
-from catalog.science.correlation.refusals import REASONS
+from catalog.science.correlation.refusals import EDGE, REASONS
 from catalog.science.correlation.settings import CorrelationSettings
 from catalog.store import address, connection, correlations, runs
 from catalog.store.selection import Selection, select
@@ -17,8 +17,9 @@ from catalog.workflows.correlate.pair import plot_best
 from catalog.workflows.correlate.plan import Plan, Request, predicting_model
 from catalog.workflows.correlate.work import Mapper, Work, filtered, survey
 from catalog.workflows.invocation import Database
-from catalog.workflows.messages import counted, log, warn
+from catalog.workflows.messages import compilation_announced, counted, log, warn
 
+_MANY = 0.1  # peaks at the edge, for each time
 _FEW = 0.05  # of the measurements accepted
 
 
@@ -104,7 +105,7 @@ def _recorded(plan: Plan, work: Work) -> dict[str, Any]:
                 "band_hz": [shape.low_hz, shape.high_hz],
                 "window_s": plan.settings.window_s(number % 2, rate_hz),
                 "max_lag_s": plan.settings.lag_s(number % 2, rate_hz),
-                "max_closure_s": plan.settings.max_closure_s or 0.5 / shape.high_hz,
+                "max_closure_s": plan.settings.max_closure_s or round(0.5 / shape.high_hz, 6),
             }
         )
     recipes = history.recipes(plan.settings)
@@ -125,7 +126,7 @@ def _run(
     due = np.concatenate(work.batches)
     log.info(f"Correlating {counted(len(due), 'pair')}: {counted(work.due, 'measurement')}")
     closures = np.zeros(closure.BINS, np.int64)
-    with filtered(plan, work, mapper) as rows:
+    with compilation_announced(), filtered(plan, work, mapper) as rows:
         results = mapper(tasks.measure_batch, (rows.task(plan.jobs(pairs)[0]) for pairs in work.batches))
         for pairs, measured in zip(work.batches, results, strict=True):
             jobs, is_last = plan.jobs(pairs)[0], pairs is work.batches[-1]
@@ -167,6 +168,8 @@ def _run(
 
 
 def _review(result: CorrelateResult) -> None:
+    if (at_edge := result.refused.get(REASONS[EDGE], 0)) > _MANY * result.times:
+        warn(result.warnings, f"{counted(at_edge, 'peak')} lay beyond the lag. If picks are rough, raise --max-lag-s.")
     if result.times < _FEW * result.measured:
         warn(
             result.warnings,

@@ -20,7 +20,7 @@ from catalog.workflows.correlate.history import pair_keys
 from catalog.workflows.correlate.plan import Jobs, Plan, Request, predicting_model
 from catalog.workflows.correlate.work import filtered, survey
 from catalog.workflows.invocation import Database
-from catalog.workflows.messages import warn
+from catalog.workflows.messages import compilation_announced, warn
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -110,7 +110,7 @@ def _measure(plan: Plan, pair: int) -> tuple[list[PairTime], dict[str, Compariso
     jobs, work = plan.jobs(pairs)[0], survey(plan, pairs)
     if not len(jobs):
         raise NotFoundError("The two events have no waveforms at a station in common.")
-    with filtered(plan, work) as rows:
+    with compilation_announced(), filtered(plan, work) as rows:
         task = rows.task(jobs)
         measured = tasks.measure_batch(task)
         times, comparisons = _times(plan, jobs, measured), {}
@@ -133,7 +133,7 @@ def _times(plan: Plan, jobs: Jobs, measured: Measured) -> list[PairTime]:
     figures |= {"dt_s": plan.dt_s(jobs, lag_s), "lag_s": lag_s}
     return [
         PairTime(
-            *plan.layout.sources[int(windows.source[jobs.window1[n]])].stream,
+            **plan.layout.sources[int(windows.source[jobs.window1[n]])].stream._asdict(),
             phase="PS"[jobs.shape[n] % 2],
             picks=int(picks[n]),
             refusal=refusals.REASONS[measured.refusal[n]] or None,

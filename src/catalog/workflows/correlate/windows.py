@@ -108,8 +108,8 @@ class _Planner:
                     has_waveform[rows[own]] = True
         self.removed.keep("picks with no waveform", has_waveform)
         found = {}
-        for place, rows in own_rows.items():
-            rows = np.sort(rows)  # the best come first
+        for place, unsorted in own_rows.items():
+            rows = np.sort(unsorted)  # the best come first
             keys, first = np.unique(2 * self._pick_event[rows] + picks["phase"][rows] % 2, return_index=True)
             found[place] = np.full((len(self._origins), 2), -1)
             found[place].ravel()[keys] = rows[first]

@@ -11,7 +11,7 @@ from catalog.science.multiplets.settings import FamilySettings
 from catalog.science.relocation.problem import Floats, Ints, Tally, group_medians
 from catalog.store import arrays, waveforms
 from catalog.store.session import Session
-from catalog.workflows.correlate.history import pair_keys, positions
+from catalog.workflows.correlate.history import positions
 from catalog.workflows.correlate.plan import Request
 from catalog.workflows.families import amplitudes, coefficients
 from catalog.workflows.messages import listed, warn
@@ -38,9 +38,10 @@ def find(session: Session, request: Request, settings: FamilySettings, removed: 
     origins = origins[np.argsort(origins["time_us"], kind="stable")]
     event_ids, count = origins["event_id"], len(origins)
     rows, file_ids = coefficients.read(session, event_ids, request.as_of, settings, removed)
-    best = settings.best_of(len(np.unique(rows.station))) or 1
+    every = grouping.similarities(rows.event1, rows.event2, rows.station, rows.value, 1)
+    best = settings.best_of(len(np.unique(rows.station)), float(np.median(every.station_count))) if len(every) else 1
     similar = grouping.similarities(rows.event1, rows.event2, rows.station, rows.value, best)
-    if too_few := len(np.unique(pair_keys(rows.event1, rows.event2))) - len(similar):
+    if too_few := len(every) - len(similar):
         removed[f"pairs with fewer than {best} stations"] = too_few
     if not len(similar):
         raise NotFoundError(f"No pair has coefficients at {best} stations.{listed(removed)} Lower --best-stations.")

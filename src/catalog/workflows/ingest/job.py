@@ -130,7 +130,10 @@ def store(
     for item, source in zip(inputs, _sources(inputs, file_ids, settings), strict=True):
         log.info("Reading %s (%s)", source.path, item.format.name)
         problems, survey = Problems(source.path, settings.skip_bad, settings.hints), Survey()
+        known_before, added_before = state.known["events"], state.added["events"]
         _store_file(state, source, numbering, station_list, survey.watch(_records(item, problems)))
+        if item.format.holds == "readings":  # a table that names the events of this command did not find them known
+            state.known["events"] -= min(state.known["events"] - known_before, added_before)
         for message in problems.warnings():
             warn(state.warnings, message)
         skipped += map(storable, problems.skipped)
