@@ -103,7 +103,7 @@ def test_events_that_are_left_out_keep_their_origins(ingested):
 
 
 def test_the_command_its_record_and_its_plates(cli, ingested, tmp_path):
-    options = ["--vp-vs", 1.85, "--perturb", 1, "--split-at-km", "9", "--weights", "equal:0.05"]
+    options = ["--vp-vs", 1.85, "--perturb", 1, "--split-at-km", "9", "--weights", "equal:0.05", "--max-iterations", 4]
     found = json.loads(cli("invert", *options, "--json", "--plot", "model.svg").out)
     assert sorted(found) == sorted(KEYS.split())
     assert (found["solved_for"], len(found["starts"]), len(found["layers"])) == ("P", 2, 16)
@@ -115,7 +115,7 @@ def test_the_command_its_record_and_its_plates(cli, ingested, tmp_path):
         assert plates.plates(session, replace(version, model_id=1), [1]) == []
         text, references = plates.methods(runs.get(session, found["run"]))
     assert [plate.name for plate in made] == ["minimum-model", "model-corrections"]
-    assert "+" in made[1].figure.axes[0].texts[0].get_text()  # few stations are labelled with their corrections
+    assert made[1].figure.axes[0].texts[0].get_text() == f"ST0 {found['corrections'][0]['delay_s']:+.2f}"
     assert "Vp/Vs held at 1.85" in text and "2 starting models" in text and len(references) == 2
 
     cli("drop", "min1d")

@@ -14,6 +14,7 @@ from matplotlib.patches import Patch
 from matplotlib.ticker import MaxNLocator
 
 from catalog.report.figure import BLUE, GREY, RED, WAVE_COLOURS, drawing
+from catalog.report.maps import degrees
 from catalog.report.velocities import profiles_of
 from catalog.science import geodesy
 
@@ -104,6 +105,7 @@ def _corrections(figure: FigureBase, found: Summary) -> None:
     centre = geodesy.centre(latitude, longitude)
     east_km, north_km = geodesy.offsets_km(*centre, latitude, longitude)
     largest_s = max(float(np.abs(delay_s).max()), 0.01)
+    reach_km = 1.15 * max(np.abs(east_km).max(), np.abs(north_km).max(), 1.0)
     is_reference = np.array([row["phase"] == "P" and row["error_s"] == 0 for row in rows])
     phases = sorted({row["phase"] for row in rows})
     cells = figure.subplots(1, len(phases), sharex=True, sharey=True, squeeze=False)[0]
@@ -113,12 +115,18 @@ def _corrections(figure: FigureBase, found: Summary) -> None:
             sizes = 3 + _LARGEST_MARKER * np.abs(delay_s[chosen]) / largest_s
             axes.scatter(east_km[chosen], north_km[chosen], sizes, colour, marker=marker, alpha=0.75, linewidths=0)
         axes.plot(east_km[is_reference], north_km[is_reference], "*", color="black", ms=7)
+        labelled = np.zeros(len(rows), bool)
         for n in np.flatnonzero(own) if own.sum() <= _MOST_NAMES else ():
-            text, place = f"{rows[n]['station']} {delay_s[n]:+.2f}", (east_km[n], north_km[n])
-            axes.annotate(text, place, (0, 7), textcoords="offset points", ha="center", fontsize=6)
-        axes.set(title=f"{phase} corrections", xlabel=f"East of {centre[1]:.2f}° (km)", aspect="equal")
-    reach_km = 1.15 * max(np.abs(east_km).max(), np.abs(north_km).max(), 1.0)
-    cells[0].set(ylabel=f"North of {centre[0]:.2f}° (km)", xlim=(-reach_km, reach_km), ylim=(-reach_km, reach_km))
+            is_near = (np.abs(east_km - east_km[n]) < 0.45 * reach_km) & (
+                np.abs(north_km - north_km[n]) < 0.08 * reach_km
+            )
+            if not (labelled & is_near).any():  # the labels would overlap
+                text, place, labelled[n] = f"{rows[n]['station']} {delay_s[n]:+.2f}", (east_km[n], north_km[n]), True
+                axes.annotate(text, place, (0, 7), textcoords="offset points", ha="center", fontsize=6)
+        axes.set(title=f"{phase} corrections", xlabel=f"East of {degrees(centre[1], 2, 'WE')} (km)", aspect="equal")
+    cells[0].set(
+        ylabel=f"North of {degrees(centre[0], 2, 'SN')} (km)", xlim=(-reach_km, reach_km), ylim=(-reach_km, reach_km)
+    )
     shown_s = float(f"{0.7 * largest_s:.1g}")
     look: dict[str, Any] = {"ms": np.sqrt(3 + _LARGEST_MARKER * shown_s / largest_s), "ls": "", "alpha": 0.75, "mew": 0}
     handles = [
