@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -129,7 +129,9 @@ def _measure(plan: Plan, pair: int) -> tuple[list[PairTime], dict[str, Compariso
 def _times(plan: Plan, jobs: Jobs, measured: Measured) -> list[PairTime]:
     windows, lag_s = plan.windows, np.where(measured.refusal == 0, measured.lag_s, np.nan)
     picks = np.sign(windows.pick_id[jobs.window1]) + np.sign(windows.pick_id[jobs.window2])
-    figures = {name: getattr(measured, name) for name in ("coefficient", "coherency", "quality", "error_s")}
+    figures: dict[str, Any] = {
+        name: getattr(measured, name) for name in ("coefficient", "coherency", "quality", "error_s")
+    }
     figures |= {"dt_s": plan.dt_s(jobs, lag_s), "lag_s": lag_s}
     return [
         PairTime(
@@ -137,10 +139,14 @@ def _times(plan: Plan, jobs: Jobs, measured: Measured) -> list[PairTime]:
             phase="PS"[jobs.shape[n] % 2],
             picks=int(picks[n]),
             refusal=refusals.REASONS[measured.refusal[n]] or None,
-            **{name: float(values[n]) if math.isfinite(values[n]) else None for name, values in figures.items()},
+            **{name: _number(values[n]) for name, values in figures.items()},
         )
         for n in range(len(jobs))
     ]
+
+
+def _number(value: float) -> Any:
+    return float(value) if math.isfinite(value) else None
 
 
 def _figure(plan: Plan, pair: int, comparisons: dict[str, Comparison]) -> "Figure":
