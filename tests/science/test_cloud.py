@@ -32,6 +32,21 @@ def test_resampled_errors_hold_the_truth_two_times_in_three(plane):
     assert 0.55 < np.mean(is_inside) < 0.8
 
 
+@pytest.mark.parametrize("overstated", [1, 3])
+def test_errors_hold_a_plane_that_the_errors_of_location_turn(overstated):
+    """By resampling alone they would hold it less than one time in ten."""
+    random, sigmas_km, is_inside = np.random.default_rng(5), np.array([0.007, 0.018, 0.038]), []
+    errors = np.diag((overstated * sigmas_km) ** 2)[None]
+    for _ in range(50):
+        points = on_plane_km(80, 120, 45, random, (0.05, 0.05, 0.005)) + random.normal(0, sigmas_km, (80, 3))
+        found = cloud.shape(points, 30, random, cloud.resolution(points, errors))
+        is_inside += [
+            abs(found.strike_deg - 120) < found.strike_error_deg,
+            abs(found.dip_deg - 45) < found.dip_error_deg,
+        ]
+    assert 0.5 < np.mean(is_inside) < 0.85
+
+
 def test_a_line_has_no_plane():
     found = shape(np.outer(np.arange(8), [3, 4, 0]))
     assert (found.strike_deg, found.planarity) == (None, None)

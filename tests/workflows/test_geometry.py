@@ -1,6 +1,7 @@
 """`catalog geometry`."""
 
 import json
+import re
 from datetime import UTC, datetime, timedelta
 
 import numpy as np
@@ -91,9 +92,17 @@ def test_a_migrating_plane_is_measured_recorded_and_repeated(db, cloud):
 )
 def test_a_shape_that_errors_could_give_gets_a_warning(true_km, stated_km, words, cloud):
     offsets_km = np.random.default_rng(2).normal(0, true_km, (50, 3)) / 10
-    (warning,) = geometry(db=cloud(offsets_km, **errors(*np.array(stated_km) / 10))).warnings
+    warning = geometry(db=cloud(offsets_km, **errors(*np.array(stated_km) / 10)), resamples=100).warnings[0]
     assert "no more than the error ellipsoid" in warning
     assert words in warning
+
+
+def test_a_plane_that_errors_have_turned_says_from_where(cloud):
+    random, sigmas_km = np.random.default_rng(6), (0.01, 0.01, 0.06)
+    offsets_km = on_plane_km(300, 90, 45, random, (0.1, 0.08, 0)) + random.normal(0, sigmas_km, (300, 3))
+    result = geometry(db=cloud(offsets_km, **errors(*sigmas_km)), resamples=100)
+    assert 8 < result.dip_deg - 45 < result.dip_error_deg + 4
+    assert re.search(r"from strike (8[7-9]|9[0-3]) and dip 4[1-9]\.", result.warnings[0])
 
 
 def test_events_that_are_placed_far_worse_do_not_decide_the_plane(cloud):
@@ -103,6 +112,12 @@ def test_events_that_are_placed_far_worse_do_not_decide_the_plane(cloud):
     result = geometry(db=cloud(offsets_km, status=status, **errors(*[sigma_km] * 3)))
     assert (result.events, sorted(result.removed.values())) == (20, [1, 1])
     assert (result.strike_deg, result.dip_deg) == pytest.approx((343, 84), abs=2)
+
+
+def test_a_streak_and_one_stray_event_make_a_doubtful_plane(cloud):
+    offsets_km = np.r_[[[0.05, 0, 0.15]], np.random.default_rng(7).normal(0, [0.01, 0.3, 0.01], (15, 3))]
+    result = geometry(db=cloud(offsets_km, **errors(0.005, 0.005, 0.005)), resamples=100)
+    assert "Event 1 alone gives the plane most of its length or width" in " ".join(result.warnings)
 
 
 def test_fixed_depths_and_separate_clusters_get_warnings(cloud):

@@ -1,5 +1,6 @@
 """`catalog geometry`."""
 
+import math
 from typing import TYPE_CHECKING, Annotated
 
 from typer import Option
@@ -12,7 +13,7 @@ if TYPE_CHECKING:
     from catalog.workflows.geometry.measuring import Migration
 
 _COLUMNS = (
-    *("axis", "eigenvalue_m2", "size_m", "error_m", "extent_m", "location_size_m"),
+    *("axis", "eigenvalue_m2", "size_m", "size_error_m", "extent_m", "location_size_m"),
     *("east", "north", "down", "azimuth", "plunge"),
 )
 
@@ -43,8 +44,8 @@ def geometry(
         print_json(result)
         return
     latitude, longitude, depth_km = result.centroid.values()
-    facts = {
-        "version": result.version + (f" (run {result.run})" if result.run else ""),
+    facts: dict[str, object] = {
+        "version": result.version,
         "events": result.events,
         "centroid": f"{latitude:.5f}, {longitude:.5f}, {depth_km:.3f} km",
     }
@@ -52,7 +53,8 @@ def geometry(
         facts["strike"] = f"{result.strike_deg:.1f} +- {result.strike_error_deg:.1f} degrees"
         facts["dip"] = f"{result.dip_deg:.1f} +- {result.dip_error_deg:.1f} degrees ({result.plane})"
         facts["planarity"] = f"{result.planarity:.2f}"
-    print_facts({**facts, "axes beyond the errors": result.resolved_axes, "migration": _migration(result.migration)})
+    facts |= {"axes beyond the errors": result.resolved_axes, "migration": _migration(result.migration)}
+    print_facts({**facts, "run": result.run})
     print_line()
     rows = []
     for number, axis in enumerate(result.axes, 1):
@@ -66,16 +68,21 @@ def geometry(
             )
         )
     print_table(_COLUMNS, rows)
+    print_line("size_m is twice the standard deviation; location_size_m is what errors of location alone would give.")
 
 
 def _migration(found: "Migration | None") -> str | None:
     if found is None:
         return None
+    days = found.duration_days
+    period = f"{days:,.1f} days" if days >= 2 else f"{24 * days:.1f} hours" if days >= 0.1 else f"{1440 * days:.1f} min"
     if not found.significant:
-        return f"none that is significant in {found.duration_days:.4g} days (p = {found.p_value:.2f})"
+        return f"none that is significant in {period} (p = {found.p_value:.2f})"
     unit, scale = ("m", 1000) if found.speed_km_day < 0.9 else ("km", 1)
+    speed, error = scale * found.speed_km_day, scale * found.speed_error_km_day
+    decimals = max(1 - math.floor(math.log10(max(error, speed / 1000))), 0)
     return (
-        f"{scale * found.speed_km_day:.3g} +- {scale * found.speed_error_km_day:.3g} {unit} a day for "
-        f"{found.duration_days:.4g} days, toward {found.azimuth_deg:.0f} degrees and {abs(found.plunge_deg):.0f} "
-        f"{'down' if found.plunge_deg > 0 else 'up'}; {found.explained:.0%} of the variance (p = {found.p_value:.3f})"
+        f"{speed:,.{decimals}f} +- {error:,.{decimals}f} {unit} a day for {period}, toward {found.azimuth_deg:.0f} "
+        f"degrees and {abs(found.plunge_deg):.0f} {'down' if found.plunge_deg > 0 else 'up'}; "
+        f"{100 * found.explained:.0f} % of the variance (p = {found.p_value:.3f})"
     )

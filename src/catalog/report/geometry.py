@@ -8,6 +8,7 @@ from catalog.report.figure import COLOUR_MAP, GREY, RED, drawing
 from catalog.science.relocation.problem import Floats
 
 _DOWN = np.array([0.0, 0.0, 1.0])
+_PERIODS = (("Years", 1 / 365.25), ("Days", 1), ("Hours", 24), ("Minutes", 1440))
 
 
 def cloud_views(
@@ -32,7 +33,9 @@ def cloud_views(
         ("Section across the strike", np.array([across, _DOWN]), f"Toward {(bearing + 90) % 360}°", "Down"),
         ("In the plane", np.array([along, down_dip]), f"Toward {bearing}°", "Down dip"),
     )
-    style = {"c": days, "cmap": COLOUR_MAP, "s": float(np.clip(1500 / len(days), 2, 20)), "linewidths": 0}
+    period, in_day = next((period for period in _PERIODS if period[1] * days.max() >= 2), _PERIODS[-1])
+    elapsed, since = in_day * days, f"{period} after the first event"
+    style = {"c": elapsed, "cmap": COLOUR_MAP, "s": float(np.clip(1500 / len(days), 2, 20)), "linewidths": 0}
     style["rasterized"] = len(days) > 5000
     with drawing(6.6) as figure:
         panels = figure.subplots(2, 2).ravel()
@@ -48,8 +51,15 @@ def cloud_views(
                 _ellipse(panel, scale**2 * frame @ error_km2 @ frame.T, is_labelled=number == 0)
         if error_km2 is not None:
             figure.legend(loc="outside lower center", fontsize=8)
-        _migration(panels[3], points, days, axes_vectors[0], velocity_km_day, scale, unit, style)
-        figure.colorbar(dots, ax=panels, label="Days after the first event", shrink=0.5)
+        direction, label, heading = axes_vectors[0], "Along the longest axis", "No significant migration"
+        if velocity_km_day is not None:
+            speed = float(np.linalg.norm(velocity_km_day))
+            direction, label = velocity_km_day / speed, "Along the migration"
+            heading = f"Migration of {speed:.3g} km a day"
+            panels[3].axline((elapsed.mean(), 0), slope=scale * speed / in_day, color=GREY, linewidth=0.8, zorder=0)
+        panels[3].scatter(elapsed, points @ direction, **style)
+        panels[3].set(title=heading, xlabel=since, ylabel=f"{label} ({unit})", box_aspect=1)
+        figure.colorbar(dots, ax=panels, label=since, shrink=0.5)
         figure.suptitle(title, fontsize=10)
     return figure
 
@@ -60,22 +70,3 @@ def _ellipse(panel: Axes, covariance: Floats, *, is_labelled: bool) -> None:
     angle = np.linspace(0, 2 * np.pi, 91)
     rim = directions * 2 * np.sqrt(np.maximum(variances, 0)) @ np.array([np.cos(angle), np.sin(angle)])
     panel.plot(*rim, color=RED, linewidth=1, label="mean error of a location, two standard deviations" * is_labelled)
-
-
-def _migration(
-    panel: Axes,
-    points: Floats,
-    days: Floats,
-    longest: Floats,
-    velocity_km_day: Floats | None,
-    scale: float,
-    unit: str,
-    style: dict[str, object],
-) -> None:
-    direction, label, title = longest, "Along the longest axis", "No significant migration"
-    if velocity_km_day is not None:
-        speed = float(np.linalg.norm(velocity_km_day))
-        direction, label, title = velocity_km_day / speed, "Along the migration", f"Migration of {speed:.3g} km a day"
-        panel.axline((float(days.mean()), 0), slope=scale * speed, color=GREY, linewidth=0.8, zorder=0)
-    panel.scatter(days, points @ direction, **style)  # type: ignore[arg-type]
-    panel.set(title=title, xlabel="Days after the first event", ylabel=f"{label} ({unit})", box_aspect=1)

@@ -36,7 +36,8 @@ class Resolution:
     sigmas_km: Floats  # of the errors, along the cloud's axes
     ratios: Floats  # of the cloud's extent to the errors', along the three directions in which both are principal
     resolved_axes: int  # of these, how many errors alone would hardly give
-    tilt_deg: float  # how far the plane turns when the errors' covariance is taken from the cloud's
+    pole: Floats  # of the plane once the errors' covariance is taken from the cloud's
+    tilt_deg: float  # how far that is from the cloud's own pole
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,8 +58,11 @@ def local_km(latitude: Floats, longitude: Floats, depth_km: Floats) -> tuple[tup
     return centre, (points - points.mean(axis=0)) @ np.array([east, np.cross(east, down), down]).T
 
 
-def shape(points: Floats, resamples: int, random: np.random.Generator) -> Shape:
-    """Errors are the half-widths that hold 68 % of the results for events drawn with replacement."""
+def shape(points: Floats, resamples: int, random: np.random.Generator, judged: Resolution | None = None) -> Shape:
+    """Errors are the half-widths that hold 68 % of the results for events drawn with replacement.
+
+    Errors of location that differ by direction turn every draw alike, so that turn is added to the plane's errors.
+    """
     points = points - points.mean(axis=0)
     values, vectors = _principal(np.cov(points.T))
     draws = np.array([np.cov(points[random.integers(len(points), size=len(points))].T) for _ in range(resamples)])
@@ -66,12 +70,10 @@ def shape(points: Floats, resamples: int, random: np.random.Generator) -> Shape:
     size_errors = _spread(2 * (np.sqrt(drawn_values) - np.sqrt(values)))
     if values[1] <= _THIN * values[0]:
         return Shape(values, vectors, None, None, None, None, None, None, size_errors)
-    pole, poles = vectors[2], drawn_vectors[:, 2]
-    # A steep plane that tips past the vertical has changed its dip a little, and not its strike by 180 degrees.
-    poles = poles * np.where(poles @ pole < 0, -1, 1)[:, None]
-    (strike, dip), (strikes, dips) = _strike_dip_deg(pole), _strike_dip_deg(poles)
-    errors = ((strikes - strike + 180) % 360 - 180, dips - dip, np.degrees(np.arccos(np.minimum(poles @ pole, 1))))
-    strike_error, dip_error, pole_error = (float(_spread(error)) for error in errors)
+    errors = _spread(_turns_deg(vectors[2], drawn_vectors[:, 2]))
+    if judged is not None:
+        errors = np.minimum(np.hypot(errors, _turns_deg(vectors[2], judged.pole[None])[0]), (180, 90, 90))
+    (strike, dip), (strike_error, dip_error, pole_error) = strike_dip_deg(vectors[2]), errors.tolist()
     planarity = float(1 - values[2] / values[1])
     return Shape(
         values, vectors, float(strike), float(dip), strike_error, dip_error, pole_error, planarity, size_errors
@@ -86,12 +88,14 @@ def resolution(points: Floats, covariances_km2: Floats) -> Resolution:
     ratios = _principal(whitening @ cloud @ whitening.T)[0]
     by_chance = (1 + math.sqrt(3 / (len(points) - 1))) ** 2  # the largest eigenvalue of a sample of unit variance
     axes = _principal(cloud)[1]
-    turn = abs(axes[2] @ np.linalg.eigh(cloud - errors).eigenvectors[:, 0])
+    # Errors cannot be larger than the cloud that they are part of, whatever is stated.
+    pole = _principal(cloud - min(ratios[2], 1) * errors)[1][2]
     return Resolution(
         np.sqrt(np.maximum(np.einsum("ai,ij,aj->a", axes, errors, axes), 0)),
         np.sqrt(ratios),
         int((ratios > _UNDERSTATED * by_chance).sum()),
-        math.degrees(math.acos(min(turn, 1))),
+        pole,
+        float(_turns_deg(axes[2], pole[None])[0, 2]),
     )
 
 
@@ -140,10 +144,19 @@ def _principal(covariance: Floats) -> tuple[Floats, Floats]:
     return np.maximum(values[..., ::-1], 0), rows * np.where(rows[..., 2:] < 0, -1, 1)
 
 
-def _strike_dip_deg(pole: Floats) -> tuple[Floats, Floats]:
+def strike_dip_deg(pole: Floats) -> tuple[Floats, Floats]:
     """The plane dips away from its downward pole, and to the right of its strike."""
     east, north, down = pole.T
     return (np.degrees(np.arctan2(east, north)) + 450) % 360, np.degrees(np.arctan2(np.hypot(east, north), down))
+
+
+def _turns_deg(pole: Floats, others: Floats) -> Floats:
+    """(others, 3): how their planes differ from the pole's, in strike, in dip and in all."""
+    # A steep plane that tips past the vertical has changed its dip a little, and not its strike by 180 degrees.
+    others = others * np.where(others @ pole < 0, -1, 1)[:, None]
+    (strike, dip), (strikes, dips) = strike_dip_deg(pole), strike_dip_deg(others)
+    between = np.degrees(np.arccos(np.minimum(others @ pole, 1)))
+    return np.column_stack([(strikes - strike + 180) % 360 - 180, dips - dip, between])
 
 
 def _spread(deviations: Floats) -> Floats:

@@ -19,6 +19,7 @@ _NOTABLE_TILT_DEG = 5.0
 _ALIKE_RATIO = 2.0  # between the axes of a cloud, once they are measured in errors
 _MOST_UNDERSTATED = 5.0  # the factor by which stated errors are ever supposed to be too small
 _FEW_EVENTS = 10
+_DECISIVE_SHARE = 0.6  # of the variance along an axis
 _DAY_US = 86_400 * times.MICROSECONDS
 
 
@@ -92,10 +93,10 @@ def has_extent(rows: np.ndarray) -> bool:
 def measure(rows: np.ndarray, resamples: int, seed: int) -> Measured:
     centre, points = cloud.local_km(rows["latitude"], rows["longitude"], rows["depth_km"])
     days, random = (rows["time_us"] - rows["time_us"].min()) / _DAY_US, np.random.default_rng(seed)
-    shape, drift = cloud.shape(points, resamples, random), cloud.drift(points, days, resamples, random)
     covariances = _covariances(rows)
     covariances = covariances[~np.isnan(covariances).any(axis=(1, 2))]
     judged = cloud.resolution(points, covariances) if 2 * len(covariances) >= len(rows) else None
+    shape, drift = cloud.shape(points, resamples, random, judged), cloud.drift(points, days, resamples, random)
     axes = [
         Axis(
             float(shape.eigenvalues_km2[n]),
@@ -119,7 +120,7 @@ def measure(rows: np.ndarray, resamples: int, seed: int) -> Measured:
         judged.resolved_axes if judged else None,
         _migration(drift, float(days.max())) if drift else None,
     )
-    doubts = _doubts_of_errors(judged, shape) + _other_doubts(rows, shape)
+    doubts = _doubts_of_errors(judged, shape) + _other_doubts(rows, points, shape)
     return Measured(figures, points, days, covariances.mean(axis=0) if judged else None, doubts)
 
 
@@ -161,21 +162,32 @@ def _doubts_of_errors(judged: cloud.Resolution | None, shape: cloud.Shape) -> li
             "The cloud exceeds the errors of location in one direction only. Across that, and so in its strike and "
             "dip, the shape could be no more than the error ellipsoid."
         )
-    elif shape.pole_error_deg is not None and judged.tilt_deg > max(shape.pole_error_deg, _NOTABLE_TILT_DEG):
-        doubt = f"Errors of location differ by direction, and may turn the plane by {judged.tilt_deg:.0f} degrees."
+    elif shape.pole_error_deg is not None and judged.tilt_deg > _NOTABLE_TILT_DEG:
+        strike_deg, dip_deg = cloud.strike_dip_deg(judged.pole)
+        doubt = (
+            f"Errors of location differ by direction, and may have turned the plane by {judged.tilt_deg:.0f} degrees, "
+            f"from strike {strike_deg:.0f} and dip {dip_deg:.0f}. The errors of strike and dip allow for that."
+        )
     else:
         return []
     return [doubt]
 
 
-def _other_doubts(rows: np.ndarray, shape: cloud.Shape) -> list[str]:
+def _other_doubts(rows: np.ndarray, points: Floats, shape: cloud.Shape) -> list[str]:
     doubts = []
     if shape.pole_error_deg is None:
         doubts.append("The events lie on a line, so they have no plane.")
     elif shape.pole_error_deg > LOOSE_POLE_DEG:
         doubts.append(f"The cloud has no clear plane: its pole is uncertain by {shape.pole_error_deg:.0f} degrees.")
+    elif len(rows) >= _FEW_EVENTS:
+        # Most draws hold any one event, so resampling does not show that the plane hangs on it.
+        squares = (points @ shape.vectors[:2].T) ** 2
+        for name in dict.fromkeys(rows["name"][(squares > _DECISIVE_SHARE * squares.sum(axis=0)).any(axis=1)]):
+            doubts.append(f"Event {name} alone gives the plane most of its length or width. Check it, or leave it out.")
     _, at_one_depth = np.unique(rows["depth_km"], return_counts=True)
-    held = max(int(np.isin(rows["depth_status"], ["fixed", "at_surface", "unresolved"]).sum()), int(at_one_depth.max()))
+    is_master = rows["relative_sigma_east_km"] == 0  # its depth is that of its start, but is no guess
+    is_held = np.isin(rows["depth_status"], ["fixed", "at_surface", "unresolved"]) & ~is_master
+    held = max(int(is_held.sum()), int(at_one_depth.max()))
     if held > max(len(rows) / 5, 2):
         doubts.append(f"The depths of {counted(held, 'event')} are fixed, unresolved or equal, which distorts the dip.")
     if len(clusters := np.unique(rows["cluster"][rows["cluster"] > 0])) > 1:

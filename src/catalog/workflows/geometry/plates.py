@@ -59,7 +59,7 @@ def plates(session: Session, version: versions.Version, event_ids: list[int]) ->
             title = f"Geometry of {family}" if family else f"Geometry of {measured.figures.events:,} events"
             if (migration := measured.figures.migration) and migration.significant:
                 caption += (
-                    f" A steady migration explains {migration.explained:.0%} of their variance"
+                    f" A steady migration explains {100 * migration.explained:.0f} % of their variance"
                     f" (p = {migration.p_value:.3f})."
                 )
             made.append(
@@ -73,7 +73,8 @@ def methods(run: runs.Run) -> tuple[str, list[str]]:
         f"The shape of a cloud of {run.summary['events']:,} hypocentres (locations '{run.settings['version']}') was "
         "described by the eigenvalues and eigenvectors of their covariance matrix, and its plane by the eigenvector of "
         "the smallest (Scarfì et al. 2003). Errors of strike and dip are the 68 % half-widths of "
-        f"{run.settings['resamples']:,} resamplings of the events. Migration was fitted as a steady velocity, and "
+        f"{run.settings['resamples']:,} resamplings of the events, with the turn of the plane that any stated errors "
+        "of location would cause added in quadrature. Migration was fitted as a steady velocity, and "
         "tested against as many permutations of the origin times.",
         [SCARFI],
     )
