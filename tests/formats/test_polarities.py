@@ -33,6 +33,11 @@ def test_a_table_gives_each_event_its_first_motions(read):
     assert events[0].first_motions[1] == FirstMotion(Stream("", "DEF"), 1, 342, 86, 137.8, 1, "emergent")
 
 
+def test_hypo71_s_names_for_the_angles(read):
+    events, _ = read("evid sta pol azm ain\n7 ABC U 20 100\n")
+    assert [(m.azimuth_deg, m.takeoff_deg) for m in motions(events)] == [(20, 100)]
+
+
 def test_rows_may_describe_their_event(read):
     text = f"{HEADER},origin_time,event_lat,event_lon\n" + "".join(
         f"7,{station},-,-20,100,2021-03-04T05:06:07Z,46.5,7.5\n" for station in ("ABC", "DEF")

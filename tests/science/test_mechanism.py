@@ -76,12 +76,20 @@ def test_the_stated_uncertainty_holds_the_truth_as_often_as_it_says():
 
 
 def test_many_clean_polarities_give_the_mechanism():
-    plane, data = planted(np.random.default_rng(1), 2500, wrong=0, angle_error_deg=0)
+    plane, data = planted(np.random.default_rng(1), 800, wrong=0, angle_error_deg=0)
     (fit,) = search.solve(data, 7)
     assert kagan_deg(plane, fit.plane) < fit.uncertainty_deg < 5
     assert (fit.quality, fit.probability) == ("A", pytest.approx(1))
     assert search.misfit(data, plane)[0] == 0
     assert search.misfit(data, plane._replace(rake_deg=plane.rake_deg + 180))[0] == 1
+
+
+@pytest.mark.parametrize("sign", [1, -1])
+def test_an_explosion_or_a_collapse_is_no_double_couple(sign):
+    data = planted(np.random.default_rng(4), 30)[1]
+    assert search.solve(data, 7)[0].needs_planes
+    data.polarity[1:], data.polarity[0] = sign, -sign
+    assert {(fit.needs_planes, fit.quality) for fit in search.solve(data, 7)} == {(False, "D")}
 
 
 def test_repeating_the_same_rays_buys_little_certainty():

@@ -85,9 +85,9 @@ def test_northridge_agrees_with_fpfit_and_hash(shared_data, tmp_path):
     catalog.ingest(folder / "north1.phase", db=raw)
     corrected = mechanism(db=raw, composite=True, reversals=folder / "scsn.reverse")
     assert (corrected.reversed, corrected.solutions) == (80, [composite])
-    catalog.ingest(folder / "polarities.csv", db=raw)
-    not_twice = mechanism(db=raw, composite=True, reversals=folder / "scsn.reverse")
-    assert (not_twice.reversed, not_twice.solutions) == (0, [composite])
+    catalog.ingest(folder / "north1.phase", db=db)  # the uncorrected come last, and must not count
+    not_twice = mechanism(db=db, composite=True, reversals=folder / "scsn.reverse")
+    assert (not_twice.reversed, not_twice.solutions, not_twice.warnings) == (0, [composite], [])
 
 
 def test_solutions_are_stored_exported_and_read_back(db, table, tmp_path):
@@ -156,9 +156,29 @@ def test_which_picks_count(picked, tmp_path):
         "UPDATE pick SET source_weight = 0 WHERE id IN (2, 3)",
         "UPDATE pick SET weight_code = 1 WHERE id = 3",
         "INSERT INTO review (id, run_id, pick_id, decision) VALUES (1, 1, 4, 'rejected')",
+        "UPDATE stream SET channel = 'HHE' WHERE station = 'S9'",
+        "UPDATE stream SET channel = 'DP1' WHERE station = 'S10'",
     )
     result = mechanism(db=db, record=False)
-    assert (result.polarities, sorted(result.removed.values())) == (57, [1, 1, 1])
+    assert (result.polarities, sorted(result.removed.values())) == (56, [1, 1, 1, 1])
+    assert "polarities read on a horizontal channel" in result.removed
+
+
+def test_polarities_that_contradict_each_other_get_a_warning(table, write, tmp_path):
+    db = tmp_path / "catalog.db"
+    catalog.ingest(table, db=db)
+    lines = f"a,S1,{-SIGNS[1]},137,170\na,S2,{SIGNS[2]},275,168\n"
+    catalog.ingest(write("later.csv", "event,station,polarity,azimuth_deg,takeoff_deg\n" + lines), db=db)
+    result = mechanism(db=db, selection=Selection(events="a"))
+    assert (result.polarities, result.solutions[0].misfit > 0) == (STATIONS, True)
+    assert "both an up and a down at 1 station (S1)" in result.warnings[0]
+
+
+def test_a_blast_gets_a_warning(table, tmp_path):
+    db = tmp_path / "catalog.db"
+    catalog.ingest(table, db=db)
+    execute(db, "UPDATE first_motion SET polarity = 1 WHERE event_id = 1")
+    assert "as from a blast, fits as well as any double couple for 1 event (a)" in mechanism(db=db).warnings[-1]
 
 
 def test_a_reversal_with_dates_needs_an_event_with_a_time(table, reversed_list, tmp_path):

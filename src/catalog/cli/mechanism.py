@@ -13,7 +13,7 @@ if TYPE_CHECKING:
 
 _COLUMNS = (
     *("event", "strike", "dip", "rake", "strike2", "dip2", "rake2"),
-    *("error_deg", "probability", "misfit", "polarities", "quality"),
+    *("uncertainty", "probability", "misfit", "polarities", "quality"),
 )
 
 
@@ -40,8 +40,10 @@ def mechanism(
 ) -> None:
     """Find fault-plane solutions from P first motions, single or composite.
 
-    Uses the polarities of picks, and those ingested with their own angles. Solutions go to the view `mechanisms` and
-    into QuakeML exports.
+    Uses the polarities of picks, and those ingested with their own angles. As in HASH, a solution is the mean of the
+    double couples that fit, where FPFIT gives the one of least misfit. Its uncertainty is the rotation in degrees that
+    holds the truth at 68 %; quality A, B and C need at most 15, 25 and 45 degrees, and a low misfit. Solutions go to
+    the view `mechanisms` and into QuakeML exports.
 
     Example: catalog mechanism --composite --plot composite.png
     """
@@ -80,6 +82,6 @@ def mechanism(
             "polarities": result.polarities,
             "turned over": result.reversed or None,
             "rays from": f"version {result.version}" if result.version else "the angles that came with the polarities",
-            "stored as run": result.run,
+            "run": result.run,
         }
     )

@@ -9,6 +9,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patches import Circle
+from matplotlib.patheffects import withStroke
 
 from catalog.report.figure import ORANGE, PAGE_WIDTH_IN, RED, drawing
 from catalog.science.mechanism import double_couple
@@ -19,6 +20,7 @@ from catalog.science.relocation.problem import Floats
 MAX_BALLS = 24
 _COLUMNS = 5
 _SHADE = "#B9D7EA"
+_HALO = [withStroke(linewidth=2, foreground="white")]
 
 
 @dataclass(frozen=True, eq=False)
@@ -78,7 +80,17 @@ def _ball(axes: Axes, ball: Ball, side_in: float) -> None:
         )
     for letter, vector in zip("TP", double_couple.axes(best), strict=False):
         x, y = (float(values[0]) for values in projected(np.array([vector])))
-        axes.text(x, y, letter, ha="center", va="center", weight="bold", fontsize=12 if is_large else 7, zorder=4)
+        axes.text(
+            x,
+            y,
+            letter,
+            ha="center",
+            va="center",
+            weight="bold",
+            fontsize=12 if is_large else 7,
+            zorder=4,
+            path_effects=_HALO,
+        )
     axes.plot([0, 0], [1, 1.06], color="black", linewidth=0.8)
     label = "/".join(str(round(angle)) for angle in best)
     label += "" if ball.uncertainty_deg is None else f" ±{ball.uncertainty_deg:.0f}°"

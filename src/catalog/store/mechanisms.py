@@ -25,6 +25,7 @@ class PickPolarity(NamedTuple):
 
     polarity: int
     onset: str | None
+    channel: str
     azimuth_deg: float | None
     takeoff_deg: float | None
     distance_km: float | None
@@ -94,8 +95,8 @@ def pick_polarities(
 ) -> tuple[dict[int, PickPolarity], list[int]]:
     """The P picks that have a polarity, by their ids, and the ids of the events that have such picks."""
     rows = session.rows(
-        """SELECT p.id, p.event_id, p.polarity, p.onset, r.azimuth_deg, r.takeoff_deg, r.distance_km
-           FROM pick p
+        """SELECT p.id, p.event_id, p.polarity, p.onset, s.channel, r.azimuth_deg, r.takeoff_deg, r.distance_km
+           FROM pick p JOIN stream s ON s.id = p.stream_id
            LEFT JOIN origin o
                ON o.event_id = p.event_id AND o.version_id = :version AND o.is_preferred AND o.run_id <= :run
            LEFT JOIN residual r ON r.origin_id = o.id AND r.pick_id = p.id

@@ -200,7 +200,7 @@ SPELLINGS: dict[Kind, dict[str, str]] = {
         "time": _TIME,
         "polarity": "(?:phase|pick|p)?polarity firstmotion pol fm",
         "azimuth_deg": "az(?:imuth|im|i|m)?(?:angle)?(?:deg|degrees)?",
-        "takeoff_deg": "takeoff(?:angle)?(?:deg|degrees)? toa",
+        "takeoff_deg": "takeoff(?:angle)?(?:deg|degrees)? toa ain",
         "phase": "phase phase(?:type|hint|name|code)",
         "weight_code": "weightcode (?:polarity)?qual(?:ity)?",
         "onset": "onset",

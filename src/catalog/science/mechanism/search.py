@@ -24,7 +24,8 @@ _SAME_RAY_DEG = 15.0
 _SHARED = 0.5  # the correlation between the errors of two polarities along one ray
 _TABLE_STEPS = 512
 _CHUNK_NODES = 1024
-_MERGE_ABOVE = 2000
+_ROUNDING = 1e-6
+_MERGE_ABOVE = 500
 _SAMPLE = 2000
 _CLIMBS = 20
 _GRADES = ((15, 0.15, "A"), (25, 0.2, "B"), (45, 0.3, "C"))
@@ -46,16 +47,23 @@ class Fit:
     uncertainty_deg: float
     misfit: float
     station_distribution_ratio: float
+    needs_planes: bool  # False if one sign for all rays, as from an explosion, fits no worse
 
     @property
     def quality(self) -> str:
         fits = (letter for deg, misfit, letter in _GRADES if self.uncertainty_deg <= deg and self.misfit <= misfit)
-        return next(fits, "D")
+        return next(fits, "D") if self.needs_planes else "D"
 
 
 def solve(data: Polarities, angle_error_deg: float) -> list[Fit]:
     """The distinct solutions, the most probable first."""
-    axes, weight, likelihood = _sample(_log_likelihood(data, angle_error_deg))
+    directions = rays(data.azimuth_deg, data.takeoff_deg)
+    counts = _independence(directions, data.station)
+    of_grid = _log_likelihood(data, directions, counts, angle_error_deg)
+    right, wrong = np.log(1 - data.error_rate), np.log(data.error_rate)
+    of_one_sign = max(counts @ np.where(data.polarity == sign, right, wrong) for sign in (1, -1))
+    needs_planes = bool(of_grid.max() > of_one_sign + _ROUNDING)
+    axes, weight, likelihood = _sample(of_grid)
     centres = _hills(axes, weight, likelihood)
     while True:
         nearest = np.argmin([_kagan_deg(axes, centre) for centre in centres], axis=0)
@@ -70,7 +78,8 @@ def solve(data: Polarities, angle_error_deg: float) -> list[Fit]:
         plane = plane_of((t + p) / math.sqrt(2), (t - p) / math.sqrt(2))
         plane = max(plane, auxiliary(plane), key=lambda either: either.dip_deg)
         radius_deg = np.quantile(_kagan_deg(axes, centre), LEVEL, weights=weight, method="inverted_cdf")
-        fits.append(Fit(plane, float(shares[number]), math.hypot(radius_deg, _GRID_ERROR_DEG), *misfit(data, plane)))
+        uncertainty_deg = math.hypot(radius_deg, _GRID_ERROR_DEG)
+        fits.append(Fit(plane, float(shares[number]), uncertainty_deg, *misfit(data, plane), needs_planes))
     return fits
 
 
@@ -115,9 +124,8 @@ def _terms(vectors: Floats) -> Floats:
     return np.column_stack([vectors**2, math.sqrt(2) * vectors * np.roll(vectors, 1, axis=1)])
 
 
-def _log_likelihood(data: Polarities, angle_error_deg: float) -> Floats:
-    directions = rays(data.azimuth_deg, data.takeoff_deg)
-    signed, weight = _terms(directions) * data.polarity[:, None], _independence(directions, data.station)
+def _log_likelihood(data: Polarities, directions: Floats, weight: Floats, angle_error_deg: float) -> Floats:
+    signed = _terms(directions) * data.polarity[:, None]
     rates, kind = np.unique(data.error_rate, return_inverse=True)
     if len(data) > _MERGE_ABOVE:  # polarities within about two degrees count as one, which bounds the work
         _, cell = np.unique(

@@ -14,9 +14,10 @@ from catalog.science.relocation.problem import Ints, Tally
 from catalog.store import arrays, mechanisms, models, versions
 from catalog.store.session import Session
 from catalog.workflows.loading import Loaded, load
-from catalog.workflows.messages import counted, warn
+from catalog.workflows.messages import counted, some, warn
 
 _CODE_OF_ONSET = {"emergent": 1, "questionable": 2}
+_HORIZONTAL = ("N", "E", "R", "T")  # not 1 or 2: in a borehole, 1 may be the vertical
 
 
 @dataclass(frozen=True)
@@ -55,6 +56,7 @@ class _Found(NamedTuple):
     event: int
     motion: FirstMotion
     is_pick: bool
+    is_turned: bool = False
 
 
 @dataclass
@@ -74,12 +76,13 @@ def gather(session: Session, request: Request, *, is_quiet: bool = False) -> Gat
     origins = origins[np.lexsort((origins["name"].astype(str), origins["time_us"]))]
     notes = _Notes()
     found = _with_angles(session, request, origins, notes) + _of_picks(session, request, origins, notes)
+    is_vertical = [not f.motion.stream.channel.upper().endswith(_HORIZONTAL) for f in found]
+    found = notes.keep("read on a horizontal channel", found, is_vertical)
     found = notes.keep("of too poor a quality", found, [_code(f.motion) < len(request.error_rates) for f in found])
     if (limit_km := request.max_distance_km) is not None:
         found = notes.keep("at an unknown distance", found, [f.motion.distance_km is not None for f in found])
         found = notes.keep(f"beyond {limit_km:g} km", found, [(f.motion.distance_km or 0) <= limit_km for f in found])
-    found = notes.keep("that repeat a station", found, _is_first(found))
-    found, turned = _corrected(found, origins["time_us"], request.reversals, notes)
+    found = _one_a_station(_corrected(found, origins["time_us"], request.reversals, notes), notes)
     found.sort(key=lambda f: (f.event, f.motion.stream, f.motion.azimuth_deg))
     motions = [f.motion for f in found]
     polarities = Polarities(
@@ -100,7 +103,7 @@ def gather(session: Session, request: Request, *, is_quiet: bool = False) -> Gat
         has_picks=any(f.is_pick for f in found),
         model=notes.model,
         file_ids=notes.file_ids - {0},
-        reversed=turned,
+        reversed=sum(f.is_turned for f in found),
         removed=notes.removed,
         warnings=warnings,
     )
@@ -111,10 +114,10 @@ def _code(motion: FirstMotion) -> int:
 
 
 def _with_angles(session: Session, request: Request, origins: np.ndarray, notes: _Notes) -> list[_Found]:
-    """Those of the latest file first, and of these the best."""
+    """Those that are known to be corrected for reversals first, then those of the latest file, then the best."""
     number = {event_id: n for n, event_id in enumerate(origins["event_id"].tolist())}
     stored = list(mechanisms.first_motions(session, request.event_ids, request.as_of))
-    stored.sort(key=lambda one: (-(one.file_id or 0), _code(one.motion)))
+    stored.sort(key=lambda one: (one.motion.was_reversed is None, -(one.file_id or 0), _code(one.motion)))
     notes.file_ids.update(one.file_id or 0 for one in stored)
     return [_Found(number[one.event_id], one.motion, False) for one in stored]
 
@@ -132,7 +135,7 @@ def _of_picks(session: Session, request: Request, origins: np.ndarray, notes: _N
     is_disowned = (loaded.pick_rows["source_weight"] == 0) & np.isnan(loaded.pick_rows["weight_code"])
     rows = rows[notes.removed.keep("polarities of picks of weight 0", ~is_disowned[rows])]
     picks = [given[pick_id] for pick_id in loaded.pick_ids[rows].tolist()]
-    rays = np.array([pick[2:] for pick in picks], float).reshape(-1, 3)
+    rays = np.array([pick[-3:] for pick in picks], float).reshape(-1, 3)
     if request.model is not None:
         rays[:] = np.nan
     _trace(session, request, loaded, rows, rays, notes)
@@ -141,7 +144,7 @@ def _of_picks(session: Session, request: Request, origins: np.ndarray, notes: _N
     for row, pick, (azimuth_deg, takeoff_deg, distance_km) in zip(rows.tolist(), picks, rays.tolist(), strict=True):
         site, code = loaded.sites[loaded.picks.site[row]], loaded.pick_rows["weight_code"][row]
         motion = FirstMotion(
-            Stream(site.network, site.station),
+            Stream(site.network, site.station, "", pick.channel),
             1 if pick.polarity > 0 else -1,
             azimuth_deg,
             takeoff_deg,
@@ -185,25 +188,33 @@ def _trace(session: Session, request: Request, loaded: Loaded, rows: Ints, rays:
     )
 
 
-def _is_first(found: list[_Found]) -> list[bool]:
-    """A code with no network is that of any network."""
-    networks: dict[tuple[int, str], set[str]] = {}
-    is_first = []
-    for event, motion, _ in found:
-        seen = networks.setdefault((event, motion.stream.station), set())
-        is_first.append(not seen or (bool(motion.stream.network) and not seen & {"", motion.stream.network}))
-        seen.add(motion.stream.network)
-    return is_first
+def _one_a_station(found: list[_Found], notes: _Notes) -> list[_Found]:
+    """Each event's first. A code with no network is that of any network."""
+    taken: dict[tuple[int, str], list[FirstMotion]] = {}
+    is_first, contradicted = [], set()
+    for one in found:
+        motion, network = one.motion, one.motion.stream.network
+        seen = taken.setdefault((one.event, motion.stream.station), [])
+        first = next((other for other in seen if not network or other.stream.network in ("", network)), None)
+        is_first.append(first is None)
+        if first is None:
+            seen.append(motion)
+        elif first.polarity != motion.polarity and (first.was_reversed is None) == (motion.was_reversed is None):
+            contradicted.add(motion.stream.station)
+    if contradicted:
+        notes.warnings.append(
+            f"An event has both an up and a down at {some('station', sorted(contradicted))}. That of the latest table "
+            "is used, or else of the best pick. Reject wrong picks with `catalog review`."
+        )
+    return notes.keep("that repeat a station", found, is_first)
 
 
-def _corrected(
-    found: list[_Found], times_us: Ints, reversals: Sequence[Reversal], notes: _Notes
-) -> tuple[list[_Found], int]:
-    """Turn over the polarities of reversed stations, unless their source has seen to that. Also counts them."""
+def _corrected(found: list[_Found], times_us: Ints, reversals: Sequence[Reversal], notes: _Notes) -> list[_Found]:
+    """Turn over the polarities of reversed stations, unless their source has seen to that."""
     spans: dict[str, list[Reversal]] = {}
     for reversal in reversals:
         spans.setdefault(reversal.station, []).append(reversal)
-    kept, is_dated, turned = [], [], 0
+    kept, is_dated = [], []
     for one in found:
         stream, time_us = one.motion.stream, int(times_us[one.event])
         listed = spans.get(stream.station, []) + spans.get(f"{stream.network}.{stream.station}", [])
@@ -211,7 +222,6 @@ def _corrected(
         # An event with no time at all has 0.
         is_dated.append(time_us != 0 or all(span[1:] == (None, None) for span in listed))
         is_reversed = is_dated[-1] and any(span.covers(time_us) for span in listed)
-        turned += is_reversed
         motion = replace(one.motion, polarity=-1 if one.motion.polarity > 0 else 1) if is_reversed else one.motion
-        kept.append(one._replace(motion=motion))
-    return notes.keep("of undated events at stations that were once reversed", kept, is_dated), turned
+        kept.append(one._replace(motion=motion, is_turned=is_reversed))
+    return notes.keep("of undated events at stations that were once reversed", kept, is_dated)

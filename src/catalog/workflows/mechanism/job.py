@@ -72,6 +72,7 @@ class Solved:
     event_ids: list[int]
     polarities: Polarities
     solutions: list[Solution]
+    needs_planes: bool
 
 
 def mechanism(
@@ -182,8 +183,8 @@ def solve(gathered: Gathered, settings: dict[str, Any]) -> list[Solved]:
         log.info(f"Solving {len(found):,} events")
     for numbers, data in found:
         gap_deg = float(gaps_deg(data.azimuth_deg % 360, np.zeros(len(data), int), 1)[0])
-        solutions = []
-        for rank, fit in enumerate(search.solve(data, settings["angle_error_deg"])):
+        fits, solutions = search.solve(data, settings["angle_error_deg"]), []
+        for rank, fit in enumerate(fits):
             strike_deg, dip_deg, rake_deg = (round(angle, 1) + 0.0 for angle in fit.plane)
             plane = double_couple.Plane(strike_deg % 360, dip_deg, rake_deg)
             solution = Solution(
@@ -201,7 +202,7 @@ def solve(gathered: Gathered, settings: dict[str, Any]) -> list[Solved]:
                 event_count=len(numbers),
             )
             solutions.append(solution)
-        solved.append(Solved([gathered.event_ids[n] for n in numbers], data, solutions))
+        solved.append(Solved([gathered.event_ids[n] for n in numbers], data, solutions, fits[0].needs_planes))
     return solved
 
 
@@ -242,14 +243,21 @@ def _nothing(gathered: Gathered, settings: dict[str, Any], removed: dict[str, in
 
 def _review(solved: list[Solved], warnings: list[str]) -> None:
     for is_marked, message in (
-        (lambda found: len(found) > 1, "The polarities allow several distinct solutions for {}."),
-        (lambda found: found[0].uncertainty_deg > 45, "The solution is uncertain by more than 45 degrees for {}."),
+        (lambda one: len(one.solutions) > 1, "The polarities allow several distinct solutions for {}."),
         (
-            lambda found: found[0].misfit > _POOR_MISFIT,
+            lambda one: one.solutions[0].uncertainty_deg > 45,
+            "The solution is uncertain by more than 45 degrees for {}.",
+        ),
+        (
+            lambda one: one.solutions[0].misfit > _POOR_MISFIT,
             "No double couple fits well for {}. Stations may be reversed, rays wrong, or pooled events unlike.",
         ),
+        (
+            lambda one: not one.needs_planes,
+            "One sign at all stations, as from a blast, fits as well as any double couple for {}. The quality is D.",
+        ),
     ):
-        if marked := [one.solutions[0] for one in solved if is_marked(one.solutions)]:
+        if marked := [one.solutions[0] for one in solved if is_marked(one)]:
             names = [solution.event for solution in marked if solution.event is not None]
             what = some("event", names) if names else f"the composite of {counted(marked[0].event_count, 'event')}"
             warn(warnings, message.format(what))
