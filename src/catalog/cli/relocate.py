@@ -174,6 +174,8 @@ def _print_masters(result: "MasterEventResult") -> None:
             for m in result.masters
         ],
     )
+    if result.correlations_used and result.pick_differences_used:
+        print_line("pick_rms_ms is of the picks that have no correlation time, which are often the worst.")
     if result.monte_carlo:
         print_line()
         print_line("Standard deviations when the times are perturbed:")

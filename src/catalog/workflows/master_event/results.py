@@ -71,7 +71,8 @@ def tested(plan: Plan, inputs: Inputs, located: Located, solution: Solution, war
         second_of = stability.second_masters(located, _chosen(asked.second_masters, names, located))
         shifts_km = stability.exchanged(located, second_of)
         compared = ~np.isnan(shifts_km[:, 0])
-        exchanged = [Exchanged(names[n], names[second_of[n]], *shifts_km[n].tolist()) for n in np.flatnonzero(compared)]
+        by_family = sorted(np.flatnonzero(compared).tolist(), key=inputs.group.__getitem__)
+        exchanged = [Exchanged(names[n], names[second_of[n]], *shifts_km[n].tolist()) for n in by_family]
         if lost := [names[n] for n in np.flatnonzero(located.is_moved & ~compared)]:
             warn(warnings, f"The second master cannot locate {some('event', lost)}, which the exchange leaves out.")
         if (located.fit.links.kind[located.is_used] > 1).all():
@@ -113,7 +114,7 @@ def review(plan: Plan, inputs: Inputs, located: Located, solution: Solution, war
     for marked, what in (
         (
             (status == UNLINKED) & ~located.is_master,
-            "Too few times against the master: {}. Correlate them with it, or relocate by double differences.",
+            "Too few times against the master: {}. Try `correlate --all-pairs`, or relocate by double differences.",
         ),
         (
             status == UNDETERMINED,
@@ -122,7 +123,8 @@ def review(plan: Plan, inputs: Inputs, located: Located, solution: Solution, war
         (status == TOO_FAR, f"Not relocated, being over {limit_km:g} km from the master (--max-separation-km): {{}}."),
         (
             moved & ~is_correlated & is_correlated[moved].any(),
-            "Placed with the help of picks, and so less precisely: {}. --data correlations leaves them out.",
+            "Placed with the help of picks, and so less precisely: {}. `correlate --all-pairs` may give them times "
+            "against the master, and --data correlations leaves them out.",
         ),
         (
             moved & (counts.sum(axis=1) == located.fit.free.sum(axis=1)),

@@ -58,6 +58,7 @@ def check_sign(solution: Solution, consequence: str, warnings: list[str]) -> Non
     if solution.lag_agreement is not None and solution.lag_agreement < _SUSPECT_AGREEMENT and solution.times_used[0]:
         warn(
             warnings,
-            f"Only {solution.lag_agreement:.0%} of the correlation times have the sign of the picks' differences. If "
-            f"they are event 2 minus event 1, {consequence}: they must be travel time 1 minus travel time 2.",
+            f"Only {100 * solution.lag_agreement:.0f} % of the correlation times have the sign of the picks' "
+            f"differences. If they are event 2 minus event 1, {consequence}: "
+            "they must be travel time 1 minus travel time 2.",
         )
