@@ -34,7 +34,8 @@ def test_the_truth_comes_back_with_all_its_figures(db, exact):
     assert worst_m(db, truth) < 0.5
     table = catalog.sql("select * from locations where version = 'dd'", db=db)
     unknown = {name for row in table.rows for name, cell in zip(table.columns, row, strict=True) if cell is None}
-    assert unknown == {"magnitude_type", "event_type"}
+    assert unknown == {"magnitude_type", "event_type", "other_depth_km", "other_distance_km", "s_minus_p_distance_km"}
+    assert value(db, "select sum(s_count) from locations") == problem.picks.phase.sum()
     assert value(db, "select max(abs(residual_s)) from residuals") < 1e-4
 
     sites = problem.sites.take(np.unique(problem.picks.site[problem.picks.event == 0]))

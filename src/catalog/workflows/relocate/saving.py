@@ -27,20 +27,21 @@ def unmoved(inputs: Inputs, solution: Solution) -> dict[str, list[int]]:
 
 
 def save(session: Session, run_id: int, version_id: int, parent_id: int, inputs: Inputs, solution: Solution) -> None:
-    moved = solution.cluster > 0
+    moved, arrivals = solution.cluster > 0, solution.arrivals
+    is_s = inputs.loaded.picks.phase[arrivals.pick] & 1 == 1
     columns = {
         "event_id": inputs.origins["event_id"],
         "time_us": new_times_us(inputs, solution),
         **vars(solution.positions),
         **{name: getattr(solution, name) for name in ("status", "depth_status", "cluster", "rms_s", "gap_deg")},
         **{name: getattr(solution, name) for name in ("nearest_km", "phase_count", "station_count")},
+        "s_count": np.bincount(arrivals.event[is_s], minlength=len(moved)),
         **dict(zip(_COUNTS, solution.kept_counts.T, strict=True)),
         "correlation_rms_s": solution.difference_rms_s[:, 0],
         "pick_difference_rms_s": solution.difference_rms_s[:, 1],
         **error_columns.of_covariance(solution.relative_covariance, "relative_"),
         **_absolute_errors(inputs, solution),
     }
-    arrivals = solution.arrivals
     residuals = {
         "origin_id": (np.cumsum(moved) - 1)[arrivals.event],
         "pick_id": inputs.loaded.pick_ids[arrivals.pick],
