@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from catalog.store.runs import chain as chain  # noqa: PLC0414
 from catalog.store.session import Session
 
 _WAVE = "CASE phase WHEN 'S' THEN 1 ELSE 0 END"
@@ -16,21 +17,6 @@ def recipes(session: Session, as_of: int) -> dict[int, dict[str, str]]:
     """For every run of `correlate`, the digest of the settings of each phase that it measured."""
     rows = session.rows("SELECT id, settings FROM run WHERE command = 'correlate' AND id <= :run", run=as_of)
     return {run_id: json.loads(settings)["recipes"] for run_id, settings in rows}
-
-
-def chain(session: Session, run_id: int) -> list[int]:
-    """All the runs of the command that made this one, in order."""
-    found = dict.fromkeys([run_id])
-    links = session.rows("SELECT id, continues_run_id FROM run WHERE continues_run_id IS NOT NULL ORDER BY id")
-    for later, earlier in (*links[::-1], *links):
-        if later in found or earlier in found:
-            found |= {later: None, earlier: None}
-    return sorted(found)
-
-
-def link_run(session: Session, run_id: int, continues_run_id: int | None, *, is_last: bool) -> None:
-    sql = "UPDATE run SET outcome = :outcome, continues_run_id = :previous WHERE id = :run"
-    session.execute(sql, outcome="finished" if is_last else "checkpoint", previous=continues_run_id, run=run_id)
 
 
 def windows(session: Session, recipe_ids: Sequence[str], event_ids: Sequence[int], as_of: int) -> np.ndarray:

@@ -87,6 +87,22 @@ def finish(session: Session, run_id: int, summary: dict[str, Any]) -> None:
     )
 
 
+def link(session: Session, run_id: int, continues_run_id: int | None, *, is_last: bool) -> None:
+    """Mark a run as one batch of a command that commits several."""
+    sql = "UPDATE run SET outcome = :outcome, continues_run_id = :previous WHERE id = :run"
+    session.execute(sql, outcome="finished" if is_last else "checkpoint", previous=continues_run_id, run=run_id)
+
+
+def chain(session: Session, run_id: int) -> list[int]:
+    """All the runs of the command that made this one, in order."""
+    found = {run_id}
+    links = session.rows("SELECT id, continues_run_id FROM run WHERE continues_run_id IS NOT NULL ORDER BY id")
+    for later, earlier in (*links[::-1], *links):
+        if later in found or earlier in found:
+            found |= {later, earlier}
+    return sorted(found)
+
+
 def add_file(session: Session, run_id: int, file: File) -> int:
     """The id of a file, stored now unless those bytes were read from that path in that format before."""
     known = session.scalar(

@@ -9,7 +9,7 @@ from catalog import times
 from catalog.records import Stream
 from catalog.science.pick_weights import pick_weights
 from catalog.science.relocation.problem import Bools, Floats, Ints, Picks, Positions, Tally, Times
-from catalog.store import arrays, correlations, reviews, streams
+from catalog.store import arrays, correlations, reviews, runs, streams
 from catalog.store.session import Session
 from catalog.workflows.sites import AMBIGUOUS, UNKNOWN, Site, Sites, label
 
@@ -112,7 +112,7 @@ class _Loader:
         self, session: Session, origins: np.ndarray, as_of: int, without_runs: Sequence[int], keep_unplaced: bool
     ) -> None:
         # A command that commits in batches is several runs.
-        self._without_runs = sorted({n for run_id in without_runs for n in correlations.chain(session, run_id)})
+        self._without_runs = sorted({n for run_id in without_runs for n in runs.chain(session, run_id)})
         self._session, self._as_of, self._keep_unplaced = session, as_of, keep_unplaced
         self._event_ids, self._time_us = origins["event_id"], origins["time_us"].copy()
         self._number = np.zeros(self._event_ids.max(initial=0) + 1, np.int32)

@@ -20,12 +20,12 @@ _SAME_COEFFICIENT = 1e-4  # single precision, on any processor
 
 def request_of(session: Session, run: runs.Run) -> Request:
     settings = CorrelationSettings(**{f.name: run.settings[f.name] for f in fields(CorrelationSettings)})
-    return Request.of_run(session, run, correlations.chain(session, run.run)[0], settings)
+    return Request.of_run(session, run, runs.chain(session, run.run)[0], settings)
 
 
 def again(session: Session, run: runs.Run) -> list[str]:
     """Repeats the batches of the command up to this run."""
-    chain = [run_id for run_id in correlations.chain(session, run.run) if run_id <= run.run]
+    chain = [run_id for run_id in runs.chain(session, run.run) if run_id <= run.run]
     warnings: list[str] = []
     plan = Plan(session, request_of(session, run), warnings, {})
     stored = correlations.pairs(session, plan.origins["event_id"].tolist(), chain)

@@ -9,7 +9,7 @@ import numpy as np
 from catalog.science.correlation import closure
 from catalog.science.correlation.refusals import EDGE, REASONS
 from catalog.science.correlation.settings import CorrelationSettings
-from catalog.store import address, connection, correlations, runs
+from catalog.store import address, connection, runs
 from catalog.store.selection import Selection, select
 from catalog.workflows import arrivals, invocation, plots, recording
 from catalog.workflows.correlate import closing, history, saving, tasks
@@ -135,7 +135,7 @@ def _run(
                 run_id = recording.start(
                     session, call, recorded, replace(read, event_ids=(), file_ids=()) if result.runs else read
                 )
-                correlations.link_run(session, run_id, result.run, is_last=is_last)
+                runs.link(session, run_id, result.run, is_last=is_last)
                 if not result.runs:
                     saving.save_windows(
                         session, run_id, plan, work.used, np.unique([plan.event1[due], plan.event2[due]])
