@@ -170,15 +170,15 @@ def test_a_readme_beside_data_is_passed_by_with_no_advice(write, tmp_path):
     assert skipped.endswith("README.txt: is a document")
 
 
-@pytest.mark.parametrize("packed", [False, True])
-def test_ingest_gives_the_catalogue_back(study, published, db, tmp_path, packed):
+def test_ingest_gives_the_catalogue_back(study, published, db, tmp_path):
+    packed = db.startswith("postgresql")  # the two kinds of source have nothing to do with the database
     source = shutil.make_archive(tmp_path / "s", "zip", published.parent, published.name) if packed else published
     result = catalog.ingest(source, db=db)
     assert (result.skipped, result.times_waiting) == ([], 0)
     assert ["pick is marked as rejected" in warning for warning in result.warnings] == [True]
     assert view(db, "locations") == view(study, "locations", "version = 'master'")
-    for name, where in (("correlations", "1 = 1"), ("stations", "1 = 1"), ("amplitudes", "1 = 1")):
-        assert view(db, name) == view(study, name, where) != []
+    for name in ("correlations", "stations", "amplitudes"):
+        assert view(db, name) == view(study, name) != []
     for name in ("models", "station_corrections"):
         assert view(db, name) == view(study, name, "model = 'inverted'") != []
     own = ("pick", "source", "replaces_pick", "review", "review_reason", "author", "priority")
@@ -206,8 +206,9 @@ def test_odd_names_stay_text_and_come_back_across_the_antimeridian(db, write, tm
         writer.writerow(["event", "time", "latitude", "longitude", "depth_km", "magnitude", "description"])
         for n, name in enumerate(ODD_NAMES):
             writer.writerow([name, f"1969-12-{n + 10}T00:00:00", -17.5, 179.99 * (-1) ** n, -0.5, -0.25, "=cmd()"])
+    stations = write("station.dat", "+ST -17.4 179.9 -120\n.WV01 -17.6 -179.9 300\n")
     pairs = write("dt.cc", "# <script> =1+1 0\n+ST -0.125 0.9 P\n")
-    catalog.ingest([tmp_path / "events.csv", pairs, write("=model.csv", MODEL)], db=db, name="=v")
+    catalog.ingest([tmp_path / "events.csv", pairs, stations, write("=model.csv", MODEL)], db=db, name="=v")
     plain(tmp_path / "out", db, title="{{x}} <b>", authors=['=Doe, J: "x"', "Observatory"], licence="CC-BY-4.0")
     written = table(tmp_path / "out" / "catalogue.csv")
     assert [row["event"] for row in written[:5]] == ["<script>", "'=1+1", "{{x}}", "-7", "'@a b"]
@@ -227,7 +228,7 @@ def test_odd_names_stay_text_and_come_back_across_the_antimeridian(db, write, tm
     ]
     assert_valid(tmp_path / "out" / "catalogue.xml", "quakeml/data/QuakeML-1.2.xsd")
     catalog.ingest(tmp_path / "out", db=tmp_path / "back.db")
-    for name in ("events", "correlations", "models"):
+    for name in ("events", "correlations", "models", "stations"):
         assert view(tmp_path / "back.db", name) == view(db, name) != []
 
 

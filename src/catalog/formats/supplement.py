@@ -10,6 +10,10 @@ from pathlib import Path
 from shutil import copyfileobj
 
 from catalog.errors import InputError
+from catalog.formats import values
+from catalog.formats.format import Format
+from catalog.formats.problems import Problems
+from catalog.records import Station
 
 FORMAT = "supplement"  # as the name of a format
 EDITION = 1
@@ -22,6 +26,7 @@ STATIONXML = "stations.xml"
 MODEL = "model.csv"
 CORRECTIONS = "station_corrections.csv"
 TIMES = {"correlation": "correlations.csv", "pick_difference": "pick_differences.csv"}
+STATION_LIST = Format(FORMAT, "stations of a supplement", "stations", "supplement:read_stations")
 
 _OPENING = re.compile(rb'\{\s*"supplement_edition": (\d+),')
 _SUM = re.compile(r"([0-9a-f]{64}) [ *](.+)")
@@ -93,6 +98,26 @@ def rows(path: Path) -> Iterator[dict[str, str]]:
     """Of a table whose checksum shows it to be as it was written. The cells keep their guards."""
     with path.open(encoding="utf-8", newline="") as stream:
         yield from csv.DictReader(stream)
+
+
+def read_stations(path: Path, problems: Problems) -> Iterator[Station]:
+    """Letter for letter. The reader of any table would take the code `NC.CCO` for a network and a station."""
+    for line_number, row in enumerate(rows(path), 2):
+        try:
+            start_us, end_us = (values.iso_time_us(row[n]) if row[n] else None for n in ("start_time", "end_time"))
+            yield Station(
+                *(unguarded(row["network"]), unguarded(row["station"])),
+                *(float(row["latitude"]), float(row["longitude"]), number(row["elevation_m"]), start_us, end_us),
+                site=unguarded(row["site"]) or None,
+                p_delay_s=number(row["p_delay_s"]),
+                s_delay_s=number(row["s_delay_s"]),
+            )
+        except (KeyError, TypeError, ValueError) as error:
+            raise problems.error(line_number, f"is not as it was written ({error}); get a fresh copy") from None
+
+
+def number(cell: str | None) -> float | None:
+    return float(cell) if cell else None
 
 
 def unguarded(cell: str) -> str:

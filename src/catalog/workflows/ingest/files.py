@@ -22,11 +22,11 @@ __all__ = ["ARCHIVE", "Gathered", "Input", "Part", "Supplement", "gather", "walk
 
 _DOCUMENT = re.compile(r"(readme|licen[cs]e|copying).*|.*\.(md|rst)", re.IGNORECASE)
 _MAX_PACKED_WAVEFORM_BYTES = 50 * 2**20  # reading one window unpacks them all
-# A supplement says most things twice. These files have readers of their own, and the others complete them.
+# A supplement says most things twice. These files are read as records, and the others complete them.
 _SUPPLEMENT_INPUTS = {
-    supplement.QUAKEML: "quakeml",
-    supplement.STATIONS: "station-table",
-    supplement.STATIONXML: "stationxml",
+    supplement.QUAKEML: FORMATS["quakeml"],
+    supplement.STATIONS: supplement.STATION_LIST,
+    supplement.STATIONXML: FORMATS["stationxml"],
 }
 _SUPPLEMENT_PARTS = (supplement.PROVENANCE, supplement.MODEL, supplement.CORRECTIONS, *supplement.TIMES.values())
 
@@ -159,11 +159,12 @@ def _add_supplement(
         if name in sums or name in (supplement.PROVENANCE, supplement.QUAKEML):
             if (member := find(folder / name)) is None:
                 raise InputError(f"{folder} is a supplement that has lost its {name}. {remedy}.")
-            file = _file(member, archive or member.name, _SUPPLEMENT_INPUTS.get(name, supplement.FORMAT))
+            kind = _SUPPLEMENT_INPUTS.get(name)
+            file = _file(member, archive or member.name, kind.name if kind else supplement.FORMAT)
             if file.sha256 != sums.get(name):
                 raise InputError(f"{member.name} does not have the checksum that its supplement gives. {remedy}.")
-            if name in _SUPPLEMENT_INPUTS:
-                found.inputs.append(Input(member, FORMATS[file.format], file))
+            if kind:
+                found.inputs.append(Input(member, kind, file))
             else:
                 parts[name] = Part(member, file)
     found.supplements.append(parts)

@@ -8,7 +8,7 @@ from typing import Any
 from catalog import times
 from catalog.errors import InputError
 from catalog.formats import supplement
-from catalog.formats.supplement import unguarded
+from catalog.formats.supplement import number, unguarded
 from catalog.records import Stream
 from catalog.store import corrections, correlations, models, pairs, published, runs, stations, versions
 from catalog.workflows.batches import batches
@@ -80,7 +80,7 @@ def _corrections(rows: Iterable[Row]) -> list[corrections.Correction]:
             _stream(row),
             row["phase"],
             float(row["delay_s"]),
-            _number(row["error_s"]),
+            number(row["error_s"]),
             int(row["pick_count"] or 0) or None,
         )
         for row in rows
@@ -89,10 +89,6 @@ def _corrections(rows: Iterable[Row]) -> list[corrections.Correction]:
 
 def _stream(row: Row) -> Stream:
     return Stream(*(unguarded(row.get(name, "")) for name in Stream._fields))
-
-
-def _number(cell: str | None) -> float | None:
-    return float(cell) if cell else None
 
 
 def _store_times(ingest: Ingest, kind: str, part: Part, file_id: int) -> None:
@@ -113,7 +109,7 @@ def _store_times(ingest: Ingest, kind: str, part: Part, file_id: int) -> None:
                     held[link[1:3]][time] -= 1
                     continue
                 keys = {"pair_id": pair_id, "number": count, "stream_id": time[0], "phase": time[1]}
-                for name, value in (keys | {name: _number(row.get(name)) for name in _FIGURES}).items():
+                for name, value in (keys | {name: number(row.get(name)) for name in _FIGURES}).items():
                     columns[name].append(value)
                 count += 1
             ingest.count(f"{kind}s", is_new=True, number=count)
