@@ -45,7 +45,13 @@ function ticks(low, high, step) {
   const decimals = Math.max(0, -Math.floor(Math.log10(step) + 1e-9));
   const found = [];
   for (let n = Math.ceil(low / step - 1e-9); n * step <= high + 1e-9 * step; n++) {
-    found.push([n * step, (n * step + 0).toFixed(decimals).replace(/^-(0\.?0*)$/, "$1").replace("-", "−")]);
+    found.push([
+      n * step,
+      (n * step + 0)
+        .toFixed(decimals)
+        .replace(/^-(0\.?0*)$/, "$1")
+        .replace("-", "−"),
+    ]);
   }
   return found;
 }
@@ -53,11 +59,25 @@ function ticks(low, high, step) {
 /** A frame with a grid, around which `MARGIN` is free. Ticks are pairs of pixel and text. */
 function drawAxes(context, box, xTicks, yTicks, xTitle, yTitle) {
   for (const [x, text] of xTicks) {
-    stroke(context, [[x, box.top], [x, box.bottom + 4]], GRID);
+    stroke(
+      context,
+      [
+        [x, box.top],
+        [x, box.bottom + 4],
+      ],
+      GRID,
+    );
     label(context, text, Math.min(x, box.right + MARGIN.right - context.measureText(text).width / 2), box.bottom + 12);
   }
   for (const [y, text] of yTicks) {
-    stroke(context, [[box.left - 4, y], [box.right, y]], GRID);
+    stroke(
+      context,
+      [
+        [box.left - 4, y],
+        [box.right, y],
+      ],
+      GRID,
+    );
     label(context, text, box.left - 6, y, "right");
   }
   Object.assign(context, { strokeStyle: "#77828c", lineWidth: 1 });
@@ -184,11 +204,57 @@ class Scatter {
 /** Each compared version has a shape of its own. */
 function drawMark(context, number, x, y) {
   const shapes = [
-    [[[-3, 0], [3, 0]], [[0, -3], [0, 3]]],
-    [[[-2.5, -2.5], [2.5, -2.5], [2.5, 2.5], [-2.5, 2.5], [-2.5, -2.5]]],
-    [[[-2.5, -2.5], [2.5, 2.5]], [[-2.5, 2.5], [2.5, -2.5]]],
-    [[[0, -3.5], [3.5, 0], [0, 3.5], [-3.5, 0], [0, -3.5]]],
-    [[[-3, -2], [3, -2], [0, 3], [-3, -2]]],
+    [
+      [
+        [-3, 0],
+        [3, 0],
+      ],
+      [
+        [0, -3],
+        [0, 3],
+      ],
+    ],
+    [
+      [
+        [-2.5, -2.5],
+        [2.5, -2.5],
+        [2.5, 2.5],
+        [-2.5, 2.5],
+        [-2.5, -2.5],
+      ],
+    ],
+    [
+      [
+        [-2.5, -2.5],
+        [2.5, 2.5],
+      ],
+      [
+        [-2.5, 2.5],
+        [2.5, -2.5],
+      ],
+    ],
+    [
+      [
+        [0, -3.5],
+        [3.5, 0],
+        [0, 3.5],
+        [-3.5, 0],
+        [0, -3.5],
+      ],
+    ],
+    [
+      [
+        [-3, -2],
+        [3, -2],
+        [0, 3],
+        [-3, -2],
+      ],
+    ],
   ];
-  for (const line of shapes[number % shapes.length]) stroke(context, line.map(([dx, dy]) => [x + dx, y + dy]), "#56616b");
+  for (const line of shapes[number % shapes.length])
+    stroke(
+      context,
+      line.map(([dx, dy]) => [x + dx, y + dy]),
+      "#56616b",
+    );
 }

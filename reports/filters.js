@@ -16,21 +16,32 @@ function fillControls() {
     byId(id).append(...choices.map(([value, text]) => new Option(text, value)));
     hide(id, byId(id).options.length < 2);
   };
-  const box = (value, text, checked) => element("label", {}, element("input", { type: "checkbox", value, checked }), " ", text);
-  fill("version", versions.map((version, n) => [n, version.name]));
-  fill("colour", Object.entries(COLOURINGS).filter(([name]) => name === "time" || hasValues(name)));
+  const box = (value, text, checked) =>
+    element("label", {}, element("input", { type: "checkbox", value, checked }), " ", text);
+  fill(
+    "version",
+    versions.map((version, n) => [n, version.name]),
+  );
+  fill(
+    "colour",
+    Object.entries(COLOURINGS).filter(([name]) => name === "time" || hasValues(name)),
+  );
   const kinds = ["absolute", "relative"].filter((kind) => hasValues(`${kind}Major`) || hasValues(`${kind}Depth`));
   fill("errors", [["", "None"], ...kinds.map((kind) => [kind, `${kind[0].toUpperCase()}${kind.slice(1)}, 95 %`])]);
   fill("corrections", [["", "None"], ...corrections.map(({ phase, source }, n) => [n, `${phase}, ${source}`])]);
   fill("family", [["", "All events"], ...families.map(({ name, count }, n) => [n, `${name} (${thousands(count)})`])]);
-  fill("base-map", Object.keys(baseMaps).map((name) => [name, `${name} (online)`]));
+  fill(
+    "base-map",
+    Object.keys(baseMaps).map((name) => [name, `${name} (online)`]),
+  );
   byId("layers").append(...versions.map((version, n) => box(n, version.name, false)));
   for (const name of RANGES) hide(`${name}-filter`, !hasValues(name));
   for (const name of CLASSES) {
     const found = new Set(versions.flatMap((version) => [...new Set(columnOf(version, name))]));
     const labels = [...found].filter(isKnown).sort();
     byId(name).append(...labels.map((text) => box(text, text.replaceAll("_", " "), true)));
-    if (found.has(null) && name !== "status") byId(name).append(box("", name === "quality" ? "none" : "not given", true));
+    if (found.has(null) && name !== "status")
+      byId(name).append(box("", name === "quality" ? "no grade" : "not given", true));
     hide(name, name === "quality" ? !labels.length : byId(name).children.length < 2);
   }
   if (versions.every((version) => version.columns.status.labels.length < 2)) hide("status", true);
@@ -65,6 +76,10 @@ function readControls() {
   const version = versions[byId("version").value];
   const layers = [...byId("layers").querySelectorAll("input")];
   layers.forEach((input, n) => (input.parentNode.hidden = versions[n] === version));
+  for (const name of version === state.version ? [] : CLASSES) {
+    const found = new Set(columnOf(version, name));
+    for (const input of byId(name).querySelectorAll("input")) input.parentNode.hidden = !found.has(input.value || null);
+  }
   Object.assign(state, {
     version,
     others: versions.filter((other, n) => layers[n].checked && other !== version),
@@ -83,7 +98,8 @@ function readControls() {
   state.shown = state.atAnyTime.filter((i) => time[i] >= start && time[i] < end);
   state.isShown = new Uint8Array(count);
   for (const i of state.shown) state.isShown[i] = 1;
-  byId("count").value = (state.shown.length < count ? `${thousands(state.shown.length)} of ` : "") + counted(count, "event");
+  byId("count").value =
+    (state.shown.length < count ? `${thousands(state.shown.length)} of ` : "") + counted(count, "event");
 }
 
 /** As on the command line, limits are inclusive, and an event whose value is unknown does not meet one. */
@@ -96,7 +112,9 @@ function passing(version) {
     if (least > -Infinity || most < Infinity) keep(columnOf(version, name), (value) => value >= least && value <= most);
   }
   for (const name of CLASSES) {
-    const refused = new Set([...byId(name).querySelectorAll("input:not(:checked)")].map((input) => input.value || null));
+    const refused = new Set(
+      [...byId(name).querySelectorAll("input:not(:checked)")].map((input) => input.value || null),
+    );
     if (refused.size) keep(columnOf(version, name), (value) => !refused.has(value));
   }
   const family = byId("family").value;

@@ -25,7 +25,11 @@ function cartesian(latitude, longitude) {
   const sin = Math.sin(RADIAN * latitude);
   const normal = EQUATOR_KM / Math.sqrt(1 - ECCENTRICITY2 * sin * sin);
   const radius = normal * Math.cos(RADIAN * latitude);
-  return [radius * Math.cos(RADIAN * longitude), radius * Math.sin(RADIAN * longitude), normal * (1 - ECCENTRICITY2) * sin];
+  return [
+    radius * Math.cos(RADIAN * longitude),
+    radius * Math.sin(RADIAN * longitude),
+    normal * (1 - ECCENTRICITY2) * sin,
+  ];
 }
 
 /** Latitude and longitude of the place at sea level in this direction from the Earth's centre. */
@@ -39,7 +43,10 @@ class Profile {
     const east = [-Math.sin(RADIAN * longitude), Math.cos(RADIAN * longitude), 0];
     const cos = Math.cos(RADIAN * latitude);
     this.up = [cos * east[1], -cos * east[0], Math.sin(RADIAN * latitude)];
-    this.forward = sum(scaled(east, Math.sin(RADIAN * azimuth)), scaled(cross(this.up, east), Math.cos(RADIAN * azimuth)));
+    this.forward = sum(
+      scaled(east, Math.sin(RADIAN * azimuth)),
+      scaled(cross(this.up, east), Math.cos(RADIAN * azimuth)),
+    );
     this.right = cross(this.forward, this.up);
     Object.assign(this, { middle: cartesian(latitude, longitude), azimuth, length });
   }
@@ -121,9 +128,15 @@ function strikeOf(version, candidates) {
     return Float64Array.from(places, (i) => column[i] - mean);
   });
   const spread = (a, b) => a.reduce((total, value, n) => total + value * b[n], 0) / a.length;
-  const pairs = [[east, east], [east, north], [north, north]];
+  const pairs = [
+    [east, east],
+    [east, north],
+    [north, north],
+  ];
   const whole = pairs.map((pair) => spread(...pair));
-  const level = pairs.map(([a, b], n) => whole[n] - (spread(a, depth) * spread(b, depth)) / Math.max(spread(depth, depth), 1e-12));
+  const level = pairs.map(
+    ([a, b], n) => whole[n] - (spread(a, depth) * spread(b, depth)) / Math.max(spread(depth, depth), 1e-12),
+  );
   if (whole[0] + whole[2] <= 1e-12) return 90;
   const roundness = ([xx, xy, yy]) => (xx * yy - xy * xy) / (xx + yy) ** 2;
   const [xx, xy, yy] = roundness(level) < 0.5 * roundness(whole) && places.length >= 10 ? level : whole;

@@ -101,25 +101,36 @@ function listen() {
   on("fit-stations", "click", fitStations);
   on("base-map", "input", showBaseMap);
   on("draw", "click", () => setDrawing(!state.isDrawing));
-  on("erase", "click", thenRedraw(() => (state.drawn = null)));
+  on(
+    "erase",
+    "click",
+    thenRedraw(() => (state.drawn = null)),
+  );
   on("half-width", "input", changed);
-  on("fit-sections", "click", thenRedraw(() => fitSections(onMap.scatter.places)));
-  on("strike", "change", thenRedraw(() => {
-    const strike = valueOf("strike", null);
-    fitSections(state.frame?.places ?? state.shown, strike === null ? null : ((strike % 180) + 180) % 180);
-  }));
+  on(
+    "fit-sections",
+    "click",
+    thenRedraw(() => fitSections(onMap.scatter.places)),
+  );
+  on(
+    "strike",
+    "change",
+    thenRedraw(() => {
+      const strike = valueOf("strike", null);
+      fitSections(state.frame?.places ?? state.shown, strike === null ? null : ((strike % 180) + 180) % 180);
+    }),
+  );
   on("profiles", "click", ({ target, offsetX, offsetY }) => {
     const i = onSections.get(target)?.at(offsetX, offsetY, state.look) ?? null;
-    if (i === null) return;
-    openEvent(i);
-    byId("leafletMap").scrollIntoView({ block: "nearest" });
+    if (i !== null) openEvent(i);
   });
   on("timeline", "pointerdown", ({ target, pointerId, offsetX }) => {
     target.setPointerCapture(pointerId);
     timeline.dragFrom = offsetX;
   });
   on("timeline", "pointermove", (event) => {
-    if (timeline.dragFrom !== null && Math.abs(event.offsetX - timeline.dragFrom) > 2) thenRedraw(dragPeriod)(event.offsetX);
+    if (timeline.dragFrom !== null && Math.abs(event.offsetX - timeline.dragFrom) > 2)
+      thenRedraw(dragPeriod)(event.offsetX);
   });
   on("timeline", "lostpointercapture", () => (timeline.dragFrom = null));
 
@@ -139,9 +150,17 @@ function listen() {
       request("map");
     });
   }
+  for (const figure of document.querySelectorAll("figure")) {
+    figure.querySelector("img").addEventListener("click", () => {
+      figure.classList.toggle("enlarged");
+      figure.scrollIntoView({ block: "nearest" });
+    });
+  }
   addEventListener("resize", () => request("all"));
   addEventListener("keydown", ({ key }) => key === "Escape" && state.isDrawing && setDrawing(false));
-  addEventListener("beforeprint", () => document.querySelectorAll("details").forEach((details) => (details.open = true)));
+  addEventListener("beforeprint", () =>
+    document.querySelectorAll("details").forEach((details) => (details.open = true)),
+  );
 }
 
 fillControls();

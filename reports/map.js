@@ -13,10 +13,18 @@ function drawMap() {
   const context = surface(mapCanvas, width, height);
   const scale = 256 * 2 ** leafletMap.getZoom();
   const origin = corner.add(leafletMap.getPixelOrigin());
-  const pixel = ([latitude, longitude]) => [scale * mercatorX(longitude) - origin.x, scale * mercatorY(latitude) - origin.y];
+  const pixel = ([latitude, longitude]) => [
+    scale * mercatorX(longitude) - origin.x,
+    scale * mercatorY(latitude) - origin.y,
+  ];
   const box = { left: 0, top: 0, right: width, bottom: height };
   const scatterOf = ({ mercatorX: x, mercatorY: y }) =>
-    new Scatter(box, state.shown, (i) => scale * x[i] - origin.x, (i) => scale * y[i] - origin.y);
+    new Scatter(
+      box,
+      state.shown,
+      (i) => scale * x[i] - origin.x,
+      (i) => scale * y[i] - origin.y,
+    );
   Object.assign(onMap, { pixel, scatter: count ? scatterOf(state.version) : null, balls: [] });
   const notes = state.isDrawing ? [`Click the section's ${state.firstEnd ? "other" : "first"} end on the map.`] : [];
 
@@ -29,7 +37,8 @@ function drawMap() {
     scatter.draw(context, state.look);
     if (state.showMechanisms) notes.push(drawMechanisms(context, scatter));
     drawSectionLines(context, pixel);
-    if (state.others.length && state.showShifts && scatter.places.length > MAX_SHIFTS) notes.push("Zoom in to see the shifts.");
+    if (state.others.length && state.showShifts && scatter.places.length > MAX_SHIFTS)
+      notes.push("Zoom in to see the shifts.");
     const outside = state.shown.length - scatter.places.length;
     notes.push(...state.shiftNotes, outside ? `Outside the view: ${counted(outside, "event")}.` : "");
     if (state.isPolar) notes.push("This projection ends at 85° of latitude, and events beyond it lie on its edge.");
@@ -43,7 +52,8 @@ function drawMap() {
 /** Draws the lines, and returns their labels. */
 function drawGraticule(context, pixel, width, height) {
   const bounds = leafletMap.getBounds();
-  const step = (span, pixels) => ((rough) => (rough > 20 ? (rough > 30 ? 60 : 30) : roundStep(rough)))((100 * span) / pixels);
+  const step = (span, pixels) =>
+    ((rough) => (rough > 20 ? (rough > 30 ? 60 : 30) : roundStep(rough)))((100 * span) / pixels);
   const text = (value, digits, letters) => {
     const decimals = digits.split(".")[1]?.length ?? 0;
     const wrapped = +unwrapped(value, 0).toFixed(decimals);
@@ -53,26 +63,53 @@ function drawGraticule(context, pixel, width, height) {
   const labels = [];
   for (const [longitude, digits] of ticks(west, east, step(east - west, width))) {
     const [x] = pixel([0, longitude]);
-    stroke(context, [[x, 0], [x, height]], "#56616b38");
+    stroke(
+      context,
+      [
+        [x, 0],
+        [x, height],
+      ],
+      "#56616b38",
+    );
     if (x > 80 && x < width - 35) labels.push([text(longitude, digits, "WE"), x, 4, "center", "top"]);
   }
-  for (const [latitude, digits] of ticks(Math.max(south, -85), Math.min(north, 85), step(north - south, 1.3 * height))) {
+  for (const [latitude, digits] of ticks(
+    Math.max(south, -85),
+    Math.min(north, 85),
+    step(north - south, 1.3 * height),
+  )) {
     const [, y] = pixel([latitude, 0]);
-    stroke(context, [[0, y], [width, y]], "#56616b38");
+    stroke(
+      context,
+      [
+        [0, y],
+        [width, y],
+      ],
+      "#56616b38",
+    );
     if (y > 26 && y < height - 26) labels.push([text(latitude, digits, "SN"), width - 4, y, "right"]);
   }
   return labels;
 }
 
 function drawEllipses(context, scatter, scale) {
-  if (scatter.places.length > MAX_ELLIPSES) return `Zoom in or filter to ${thousands(MAX_ELLIPSES)} events to see their errors.`;
+  if (scatter.places.length > MAX_ELLIPSES)
+    return `Zoom in or filter to ${thousands(MAX_ELLIPSES)} events to see their errors.`;
   const [major, minor, azimuth] = ["Major", "Minor", "Azimuth"].map((name) => state.version[state.errors + name]);
   const known = scatter.places.filter((i) => isKnown(major[i]));
-  Object.assign(context, { strokeStyle: known.length > 100 ? "#1c222850" : "#1c2228a0", lineWidth: 0.8 });
+  Object.assign(context, { strokeStyle: known.length > 20 ? "#1c222850" : "#1c2228a0", lineWidth: 0.8 });
   for (const i of known) {
     const perKm = (ELLIPSE_SIGMAS * scale) / (2 * Math.PI * EQUATOR_KM * Math.cos(RADIAN * state.version.latitude[i]));
     context.beginPath();
-    context.ellipse(scatter.x[i], scatter.y[i], perKm * minor[i], perKm * major[i], RADIAN * azimuth[i], 0, 2 * Math.PI);
+    context.ellipse(
+      scatter.x[i],
+      scatter.y[i],
+      perKm * minor[i],
+      perKm * major[i],
+      RADIAN * azimuth[i],
+      0,
+      2 * Math.PI,
+    );
     context.stroke();
   }
   const lacking = scatter.places.length - known.length;
@@ -85,7 +122,9 @@ function drawMechanisms(context, scatter) {
   let hidden = 0;
   for (const mechanism of mechanisms) {
     const members = mechanism.events.filter((i) => state.isShown[i]);
-    const [x, y] = [scatter.x, scatter.y].map((pixels) => members.reduce((total, i) => total + pixels[i], 0) / members.length);
+    const [x, y] = [scatter.x, scatter.y].map(
+      (pixels) => members.reduce((total, i) => total + pixels[i], 0) / members.length,
+    );
     if (!(x >= 0 && x <= scatter.box.right && y >= 0 && y <= scatter.box.bottom)) continue;
     const isComposite = mechanism.event_count > 1;
     const radius = isComposite ? 15 * state.size : Math.max(10 * state.size, state.look.radius[members[0]] + 2);
@@ -123,7 +162,13 @@ function drawStations(context, pixel, width, height) {
 
 function drawSectionLines(context, pixel) {
   const { frame, drawn } = state;
-  const lines = state.showLines && frame ? [["A", frame.along], ["B", frame.across]] : [];
+  const lines =
+    state.showLines && frame
+      ? [
+          ["A", frame.along],
+          ["B", frame.across],
+        ]
+      : [];
   if (drawn) {
     const outline = [...drawn.trace(-state.halfWidth), ...drawn.trace(state.halfWidth).reverse()].map(pixel);
     stroke(context, [...outline, outline[0]], EARLY, 1, [3, 3]);
@@ -134,7 +179,13 @@ function drawSectionLines(context, pixel) {
     const [first, last] = [points[0], points.at(-1)];
     const length = Math.hypot(last[0] - first[0], last[1] - first[1]);
     if (length < 25 && profile !== drawn) continue;
-    stroke(context, points, profile === drawn ? EARLY : "#1c2228b0", profile === drawn ? 2 : 1, profile === drawn ? [] : [6, 4]);
+    stroke(
+      context,
+      points,
+      profile === drawn ? EARLY : "#1c2228b0",
+      profile === drawn ? 2 : 1,
+      profile === drawn ? [] : [6, 4],
+    );
     const beyond = (end, other) => end.map((value, axis) => value + (10 * (value - other[axis])) / length);
     label(context, letter, ...beyond(first, last), "center", "middle", `bold ${FONT}`);
     label(context, `${letter}′`, ...beyond(last, first), "center", "middle", `bold ${FONT}`);
@@ -150,12 +201,18 @@ function fitMap(places) {
   leafletMap.fitBounds(bounds, { padding: [34, 34], maxZoom: isPoint ? 11 : 20, animate: false });
 }
 
-/** The corners of a box around the bulk of the events shown. */
+/** The corners of boxes around the bulk of the events shown, in each version on the map. */
 function eventCorners() {
-  const { version, shown } = state;
-  const [south, north] = bulk(sorted(version.latitude, shown));
-  const [west, east] = bulk(sorted(version.mercatorX, shown)).map((x) => 360 * (x - 0.5));
-  return [[south, west], [north, east]];
+  return [state.version, ...state.others].flatMap((version) => {
+    const [south, north] = bulk(sorted(version.latitude, state.shown));
+    const [west, east] = bulk(sorted(version.mercatorX, state.shown)).map((x) => 360 * (x - 0.5));
+    return isKnown(south + west)
+      ? [
+          [south, west],
+          [north, east],
+        ]
+      : [];
+  });
 }
 
 function setUpMap() {

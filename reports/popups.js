@@ -31,7 +31,10 @@ function shiftNote(other) {
 }
 
 function eventPopup(i) {
-  const having = [state.version, ...versions.filter((version) => version !== state.version && version.status[i] !== null)];
+  const having = [
+    state.version,
+    ...versions.filter((version) => version !== state.version && version.status[i] !== null),
+  ];
   const depthNote = (version) => ([null, "free"].includes(version.depthStatus[i]) ? "" : `, ${version.depthStatus[i]}`);
   const rows = {
     "Time (UTC)": (v) => isoTime(v.time[i]).slice(11),
@@ -47,11 +50,24 @@ function eventPopup(i) {
     "Picks used": (v) => fixed(v.phases[i], 0),
     Quality: (v) => v.quality[i],
     Status: (v) => v.status[i].replaceAll("_", " "),
-    "Epicentre shift": (v) => v !== state.version && isKnown(v.latitude[i]) && distanceText(shift(v, state.version, i)[0]),
+    "Epicentre shift": (v) =>
+      v !== state.version && isKnown(v.latitude[i]) && distanceText(shift(v, state.version, i)[0]),
   };
-  const row = (tag, title, cells) => element("tr", {}, ...[title, ...cells].map((text) => element(tag, {}, text || "")));
-  const filled = Object.entries(rows).map(([title, cell]) => [title, having.map(cell)]).filter(([, cells]) => cells.some(Boolean));
-  const grid = element("table", {}, row("th", "Version", having.map(({ name }) => name)), ...filled.map((r) => row("td", ...r)));
+  const row = (tag, title, cells) =>
+    element("tr", {}, ...[title, ...cells].map((text) => element(tag, {}, text || "")));
+  const filled = Object.entries(rows)
+    .map(([title, cell]) => [title, having.map(cell)])
+    .filter(([, cells]) => cells.some(Boolean));
+  const grid = element(
+    "table",
+    {},
+    row(
+      "th",
+      "Version",
+      having.map(({ name }) => name),
+    ),
+    ...filled.map((r) => row("td", ...r)),
+  );
   const magnitude = `, ${events.magnitudeType[i] ?? "M"} ${+events.magnitude[i].toFixed(2)} (`;
   const family = families[events.family[i]];
   return [
@@ -86,22 +102,34 @@ function stationPopup(station) {
   const signed = (seconds) => `${seconds < 0 ? "−" : "+"}${Math.abs(seconds).toFixed(3)} s`;
   return [
     element("h4", {}, `Station ${station.name}`),
-    line(`${station.latitude.toFixed(4)}°, ${station.longitude.toFixed(4)}°, elevation ${Math.round(station.elevation_m)} m`),
+    line(
+      `${station.latitude.toFixed(4)}°, ${station.longitude.toFixed(4)}°, elevation ${Math.round(station.elevation_m)} m`,
+    ),
     line(`${counted(station.picks, "pick")} of the report's events`),
-    ...corrections.filter((set) => n in set.delays_s).map((set) => line(`${set.phase} correction, ${set.source}: ${signed(set.delays_s[n])}`)),
+    ...corrections
+      .filter((set) => n in set.delays_s)
+      .map((set) => line(`${set.phase} correction, ${set.source}: ${signed(set.delays_s[n])}`)),
   ];
 }
 
 function openPopup(place, parts, chosen = null) {
   const { x: width, y: height } = leafletMap.getSize();
-  const options = { maxWidth: Math.min(460, width - 50), minWidth: Math.min(chosen === null ? 50 : 280, width - 50), maxHeight: height - 70 };
-  L.popup(options).setLatLng(place).setContent(element("div", {}, ...parts)).openOn(leafletMap);
+  const options = {
+    maxWidth: Math.min(460, width - 50),
+    minWidth: Math.min(chosen === null ? 50 : 280, width - 50),
+    maxHeight: height - 70,
+  };
+  L.popup(options)
+    .setLatLng(place)
+    .setContent(element("div", {}, ...parts))
+    .openOn(leafletMap);
   state.chosen = chosen;
   request("all");
 }
 
 function openEvent(i) {
   openPopup([state.version.latitude[i], unwrapped(state.version.longitude[i])], eventPopup(i), i);
+  byId("leafletMap").scrollIntoView({ block: "nearest" });
 }
 
 /** Opens what lies at a point of the map, from the top down. */
@@ -110,7 +138,8 @@ function openAt({ containerPoint: point, latlng }) {
   const near = (state.showStations ? stations : []).filter(({ place }) => away(onMap.pixel(place)) < 7);
   if (near.length) return openPopup(near[0].place, near.flatMap(stationPopup));
   const mechanism = onMap.balls.find(({ x, y, radius }) => away([x, y]) <= radius)?.mechanism;
-  if (mechanism) return mechanism.event_count > 1 ? openPopup(latlng, [mechanismLine(mechanism)]) : openEvent(mechanism.events[0]);
+  if (mechanism)
+    return mechanism.event_count > 1 ? openPopup(latlng, [mechanismLine(mechanism)]) : openEvent(mechanism.events[0]);
   const i = onMap.scatter?.at(point.x, point.y, state.look) ?? null;
   if (i !== null) return openEvent(i);
   const isHit = ({ places }) => {

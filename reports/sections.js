@@ -14,10 +14,17 @@ function fitSections(candidates, strike = null) {
   state.depthRange = bulk(depths);
   strike ??= strikeOf(version, places);
   const axis = new Profile(centre(version, places), strike);
-  const ranges = [...axis.projectAll(version, places).map((km) => bulk(sorted(km, places))), state.depthRange];
+  const ranges = [[Infinity, -Infinity], [Infinity, -Infinity], state.depthRange];
+  for (const layer of [version, ...state.others]) {
+    [...axis.projectAll(layer, places), layer.depth].forEach((km, n) => {
+      const [low, high] = bulk(sorted(km, places));
+      if (isKnown(low + high)) ranges[n] = [Math.min(low, ranges[n][0]), Math.max(high, ranges[n][1])];
+    });
+  }
   const sides = ranges.map(([low, high]) => high - low);
   if (Math.max(...sides) > description.maxSectionKm) {
-    state.whyNoFrame = "These events spread too far for one strike. Zoom in and fit to the map's view, or draw a section.";
+    state.whyNoFrame =
+      "These events spread too far for one strike. Zoom in and fit to the map's view, or draw a section.";
     return;
   }
   const longest = Math.max(...sides) > 0.001 ? Math.max(...sides) : 1;
@@ -44,7 +51,10 @@ function drawSections() {
   if (frame) {
     const { along, across, depths } = frame;
     const beside = (room - MARGIN.left - MARGIN.right) / (along.length + across.length);
-    const perKm = Math.min(room > 520 ? beside : room / Math.max(along.length, across.length), MAX_SECTION_PX / (depths[1] - depths[0]));
+    const perKm = Math.min(
+      room > 520 ? beside : room / Math.max(along.length, across.length),
+      MAX_SECTION_PX / (depths[1] - depths[0]),
+    );
     const inside = drawSection("section-along", "A", along, across.length / 2, depths, perKm);
     drawSection("section-across", "B", across, along.length / 2, depths, perKm);
     const outside = state.shown.length - inside;
@@ -57,7 +67,9 @@ function drawSections() {
   }
   if (!drawn) return;
   const [along, right] = drawn.projectAll(state.version, state.atAnyTime);
-  const near = state.atAnyTime.filter((i) => Math.abs(along[i]) <= drawn.length / 2 && Math.abs(right[i]) <= state.halfWidth);
+  const near = state.atAnyTime.filter(
+    (i) => Math.abs(along[i]) <= drawn.length / 2 && Math.abs(right[i]) <= state.halfWidth,
+  );
   const found = extent(state.version.depth, near);
   const [top, bottom] = isKnown(found[0]) ? found : (frame?.depths ?? [0, 10]);
   const margin = Math.max(0.06 * (bottom - top), (0.1 * drawn.length - (bottom - top)) / 2);
@@ -70,7 +82,8 @@ function drawSections() {
     `${distanceText(drawn.length)} long and runs N${Math.round(drawn.azimuth) % 360}°E.${errorBarNote(inside)}`;
 }
 
-const errorBarNote = (inside) => (state.errors && inside <= MAX_ELLIPSES ? ` Bars are ${state.errors} errors at 95 %.` : "");
+const errorBarNote = (inside) =>
+  state.errors && inside <= MAX_ELLIPSES ? ` Bars are ${state.errors} errors at 95 %.` : "";
 
 /** Returns how many events it shows. */
 function drawSection(id, letter, profile, halfWidth, [top, bottom], perKm) {
@@ -84,7 +97,10 @@ function drawSection(id, letter, profile, halfWidth, [top, bottom], perKm) {
     context,
     box,
     ticks(0, profile.length, roundStep(45 / perKm)).map(([km, text]) => [left + perKm * km, text]),
-    ticks(top, bottom, roundStep(Math.min(45, height / 2.5) / perKm)).map(([km, text]) => [box.top + perKm * (km - top), text]),
+    ticks(top, bottom, roundStep(Math.min(45, height / 2.5) / perKm)).map(([km, text]) => [
+      box.top + perKm * (km - top),
+      text,
+    ]),
     "Distance (km)",
     height > 160 ? "Depth below sea level (km)" : "Depth (km)",
   );
@@ -95,7 +111,12 @@ function drawSection(id, letter, profile, halfWidth, [top, bottom], perKm) {
     const [along, right] = profile.projectAll(layer, candidates);
     const near = layer === version ? candidates.filter((i) => Math.abs(right[i]) <= halfWidth) : candidates;
     const depth = layer.depth;
-    return new Scatter(box, near, (i) => left + width / 2 + perKm * along[i], (i) => box.top + perKm * (depth[i] - top));
+    return new Scatter(
+      box,
+      near,
+      (i) => left + width / 2 + perKm * along[i],
+      (i) => box.top + perKm * (depth[i] - top),
+    );
   };
   const scatter = scatterOf(version, state.shown);
   state.others.forEach((other, n) => scatter.drawOther(context, scatterOf(other, scatter.places), n));
@@ -108,12 +129,35 @@ function drawSection(id, letter, profile, halfWidth, [top, bottom], perKm) {
 }
 
 function drawErrorBars(context, { x, y, places }, direction, perSigmaKm) {
-  const [major, minor, azimuth, depth] = ["Major", "Minor", "Azimuth", "Depth"].map((name) => state.version[state.errors + name]);
-  const colour = places.length > 100 ? "#1c222850" : "#1c2228a0";
+  const [major, minor, azimuth, depth] = ["Major", "Minor", "Azimuth", "Depth"].map(
+    (name) => state.version[state.errors + name],
+  );
+  const colour = places.length > 20 ? "#1c222850" : "#1c2228a0";
   for (const i of places) {
     const turn = RADIAN * (direction - azimuth[i]);
-    const [wide, tall] = [perSigmaKm * Math.hypot(major[i] * Math.cos(turn), minor[i] * Math.sin(turn)), perSigmaKm * depth[i]];
-    if (wide) stroke(context, [[x[i] - wide, y[i]], [x[i] + wide, y[i]]], colour, 0.8);
-    if (tall) stroke(context, [[x[i], y[i] - tall], [x[i], y[i] + tall]], colour, 0.8);
+    const [wide, tall] = [
+      perSigmaKm * Math.hypot(major[i] * Math.cos(turn), minor[i] * Math.sin(turn)),
+      perSigmaKm * depth[i],
+    ];
+    if (wide)
+      stroke(
+        context,
+        [
+          [x[i] - wide, y[i]],
+          [x[i] + wide, y[i]],
+        ],
+        colour,
+        0.8,
+      );
+    if (tall)
+      stroke(
+        context,
+        [
+          [x[i], y[i] - tall],
+          [x[i], y[i] + tall],
+        ],
+        colour,
+        0.8,
+      );
   }
 }

@@ -33,7 +33,10 @@ function makeLook() {
     ];
     return look;
   }
-  const named = colouring === "quality" ? Object.keys(colours.grades) : families.slice(0, colours.families.length).map((f) => f.name);
+  const named =
+    colouring === "quality"
+      ? Object.keys(colours.grades)
+      : families.slice(0, colours.families.length).map((f) => f.name);
   const own = colouring === "quality" ? Object.values(colours.grades) : colours.families.slice(0, named.length);
   look.palette = [...own, OTHER_FAMILY, UNKNOWN];
   for (let i = 0; i < count; i++) {
@@ -41,7 +44,9 @@ function makeLook() {
     look.shade[i] = number >= 0 ? Math.min(number, named.length) : named.length + 1;
   }
   const used = new Set(state.shown.map((i) => look.shade[i]));
-  look.key = [...named, "smaller families", "none"].map((name, n) => (used.has(n) ? swatch(look.palette[n], name) : null));
+  look.key = [...named, "smaller families", "none"].map((name, n) =>
+    used.has(n) ? swatch(look.palette[n], name) : null,
+  );
   return look;
 }
 
@@ -56,7 +61,16 @@ function colourBar(colouring, low, high, [isUnder, isOver]) {
     context.fillRect(side + (n * width) / shades.length, 1, width / shades.length + 1, 10);
   });
   const point = (x, toward, colour) => {
-    stroke(context, [[x, 1], [x + toward, 6], [x, 11]], colour, 0.1);
+    stroke(
+      context,
+      [
+        [x, 1],
+        [x + toward, 6],
+        [x, 11],
+      ],
+      colour,
+      0.1,
+    );
     Object.assign(context, { fillStyle: colour }).fill();
   };
   if (isUnder) point(side, -9, shades[0]);
@@ -64,7 +78,14 @@ function colourBar(colouring, low, high, [isUnder, isOver]) {
   const marks = colouring === "time" ? timeTicks(low, high, 3) : ticks(low, high, roundStep((high - low) / 6));
   for (const [value, text] of marks) {
     const x = side + (width * (value - low)) / (high - low);
-    stroke(context, [[x, 8], [x, 14]], INK);
+    stroke(
+      context,
+      [
+        [x, 8],
+        [x, 14],
+      ],
+      INK,
+    );
     label(context, text, x, 22);
   }
   return canvas;
@@ -89,7 +110,17 @@ function swatch(colour, text, radius = 5) {
 }
 
 function drawStation(context, x, y, isUsed) {
-  stroke(context, [[x, y - 6], [x + 5.5, y + 4], [x - 5.5, y + 4], [x, y - 6]], INK, 1.5);
+  stroke(
+    context,
+    [
+      [x, y - 6],
+      [x + 5.5, y + 4],
+      [x - 5.5, y + 4],
+      [x, y - 6],
+    ],
+    INK,
+    1.5,
+  );
   context.fillStyle = isUsed ? "#454d54" : "white";
   context.fill();
 }
@@ -132,7 +163,16 @@ function drawLegend() {
   const group = (title, entries) => {
     if (entries.some(Boolean)) groups.push(element("div", {}, title ? element("b", {}, title) : null, ...entries));
   };
-  const line = (colour) => (context) => stroke(context, [[-8, 0], [8, 0]], colour, 1.5);
+  const line = (colour) => (context) =>
+    stroke(
+      context,
+      [
+        [-8, 0],
+        [8, 0],
+      ],
+      colour,
+      1.5,
+    );
   if (count) {
     const { colouring, version } = state;
     group(state.look.title ?? COLOURINGS[colouring], state.look.key);
@@ -157,7 +197,10 @@ function drawLegend() {
     const largest = largestDelay();
     const step = roundStep(largest / 2.5);
     const sample = (delay, text) => entry(text, (context) => drawDelay(context, 0, 0, delay, largest), 38);
-    group(`${state.corrections.phase} correction`, [sample(step, `+${step} s, late`), sample(-step, `−${step} s, early`)]);
+    group(`${state.corrections.phase} correction`, [
+      sample(step, `+${step} s, late`),
+      sample(-step, `−${step} s, early`),
+    ]);
   }
   byId("legend").replaceChildren(...groups);
 }

@@ -11,14 +11,24 @@ function timeTicks(low, high, most) {
   const times = [];
   let letters;
   if (rough > 15 * DAY) {
-    const months = [1, 2, 3, 6].find((n) => 30.5 * DAY * n >= rough) ?? 12 * Math.max(1, roundStep(rough / (365.25 * DAY)));
+    const months =
+      [1, 2, 3, 6].find((n) => 30.5 * DAY * n >= rough) ?? 12 * Math.max(1, roundStep(rough / (365.25 * DAY)));
     const at = (month) => new Date(0).setUTCFullYear(0, month, 1);
-    for (let month = months * Math.floor((12 * new Date(low).getUTCFullYear()) / months); at(month) <= high; month += months) {
+    for (
+      let month = months * Math.floor((12 * new Date(low).getUTCFullYear()) / months);
+      at(month) <= high;
+      month += months
+    ) {
       if (at(month) >= low) times.push(at(month));
     }
     letters = [0, months < 12 ? 7 : 4];
   } else {
-    const steps = [[SECOND, [1, 5, 15, 30]], [MINUTE, [1, 2, 5, 15, 30]], [HOUR, [1, 2, 3, 6, 12]], [DAY, [1, 2, 5, 10, 15]]];
+    const steps = [
+      [SECOND, [1, 5, 15, 30]],
+      [MINUTE, [1, 2, 5, 15, 30]],
+      [HOUR, [1, 2, 3, 6, 12]],
+      [DAY, [1, 2, 5, 10, 15]],
+    ];
     const step = steps.flatMap(([unit, factors]) => factors.map((factor) => factor * unit)).find((ms) => ms >= rough);
     for (let time = step * Math.ceil(low / step); time <= high; time += step) times.push(time);
     letters = [11, step < MINUTE ? 19 : 16];
@@ -54,7 +64,12 @@ function drawTimeline() {
     { magnitude: "Magnitude", depth: "Depth (km)" }[name] ?? "Events so far",
   );
   const time = version.time;
-  timeline.scatter = new Scatter(box, atAnyTime, (i) => xOf(time[i]), (i) => yOf(values[i]));
+  timeline.scatter = new Scatter(
+    box,
+    atAnyTime,
+    (i) => xOf(time[i]),
+    (i) => yOf(values[i]),
+  );
   timeline.scatter.draw(context, { ...state.look, radius: state.look.radius.map((radius) => 0.65 * radius) });
   const [from, to] = period.map((limit) => clamp(xOf(limit), box.left, box.right));
   context.fillStyle = "#dfe3e7d8";
@@ -66,7 +81,9 @@ function drawTimeline() {
 function dragPeriod(x) {
   const perPixel = timeline.timeAt(1) - timeline.timeAt(0);
   const letters = perPixel > DAY ? 10 : perPixel > MINUTE ? 16 : 19;
-  const [start, end] = [x, timeline.dragFrom].sort((a, b) => a - b).map((at) => isoTime(timeline.timeAt(at)).slice(0, letters));
+  const [start, end] = [x, timeline.dragFrom]
+    .sort((a, b) => a - b)
+    .map((at) => isoTime(timeline.timeAt(at)).slice(0, letters));
   byId("start").value = start;
   byId("end").value = end;
 }

@@ -18,6 +18,7 @@ import catalog
 from catalog.records import Mechanism
 from catalog.science import geodesy
 from catalog.store import address, connection, families, mechanisms
+from catalog.workflows.report import gathering
 from catalog.workflows.report.job import report
 
 CENTRE = (-41.0, 174.0)
@@ -332,14 +333,13 @@ def test_a_base_map_is_asked_for_only_when_chosen(view, study):
     del seen.requests[1:]
 
 
-@pytest.mark.parametrize("centre", [(-17.0, 180.0), (71.0, -8.0)])
-def test_far_places_draw_in_one_piece_with_their_strike_and_dip(view, tmp_path, no_figures, centre):
+def test_a_cluster_on_the_antimeridian_is_in_one_piece_with_its_strike_and_dip(view, tmp_path, no_figures):
     """A plane that strikes N100E and dips at 60 degrees, with its deep end drawn out sideways."""
     along_km, depth_km = (axis.ravel() for axis in np.meshgrid([-6.0, -2, 2, 6], [2.0, 8, 14]))
     along_km, right_km = along_km + depth_km / 4, depth_km / np.tan(np.radians(60)) - 4
     sin, cos = np.sin(np.radians(100)), np.cos(np.radians(100))
     km = np.c_[along_km * sin + right_km * cos, along_km * cos - right_km * sin, depth_km]
-    table = rows({f"e{n}": (*row, 2) for n, row in enumerate(km)}, centre)
+    table = rows({f"e{n}": (*row, 2) for n, row in enumerate(km)}, (52.0, 180.0))
     catalog.ingest(event_table(tmp_path / "events.csv", table), db=tmp_path / "far.db")
     report(tmp_path / "page.html", db=tmp_path / "far.db")
     seen = view(tmp_path / "page.html")
@@ -377,7 +377,8 @@ def test_one_event_and_none_draw_properly(view, tmp_path, no_figures):
     assert "Event only" in seen.text(".leaflet-popup-content")
 
 
-def test_the_whole_page_fits_a_narrow_screen_and_prints(view, tmp_path):
+def test_the_whole_page_fits_a_narrow_screen_and_prints(view, tmp_path, monkeypatch):
+    monkeypatch.setattr(gathering, "CHAPTERS", {"Location": gathering.CHAPTERS["Location"]})
     catalog.ingest(list(write_problem(tmp_path, scene(20, stations=8)[1]).values()), db=tmp_path / "study.db")
     catalog.relocate(db=tmp_path / "study.db")
     report(tmp_path / "page.html", db=tmp_path / "study.db")

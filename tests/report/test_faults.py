@@ -50,10 +50,11 @@ def test_every_kind_of_line_is_read_and_points_are_counted(tmp_path, encoding):
         (feature("Point", LINE[0]), "holds no line"),
         (feature("LineString", [[350_000, 4_740_000]]), "no longitude and latitude"),
         (feature("LineString", [[float("nan"), 1]]), "no longitude and latitude"),
+        (feature("LineString", [["13.1", "42.9"]]), "no longitude and latitude"),
         (feature("LineString", LINE) | {"crs": {"properties": {"name": "EPSG:4230"}}}, "EPSG:4230"),
         (feature("LineString", LINE * 3), "6 vertices, and the limit is 5"),
     ],
-    ids=range(8),
+    ids=range(9),
 )
 def test_a_wrong_file_is_refused_with_its_cause(tmp_path, monkeypatch, content, message):
     monkeypatch.setattr(faults, "MAX_VERTICES", 5)

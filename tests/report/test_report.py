@@ -98,6 +98,7 @@ def test_the_page_holds_what_the_database_does_and_is_the_same_every_time(db, tm
     stored = rows(db, "select station, delay_s from station_corrections where version = 'loc' and phase = 'P'")
     assert delays_s == pytest.approx(dict(stored), abs=0.001)
 
+    assert "Its events are 2 not selected, 10 relocated." in document.text_content()
     told = document.get_element_by_id("provenance").text_content()
     assert all(sha256 in told for (sha256,) in rows(db, "select sha256 from files"))
     assert "10 were relocated by the double-difference method (Waldhauser and Ellsworth, 2000)" in told
@@ -115,7 +116,7 @@ def test_the_command_gives_the_promised_keys_and_the_same_figures_twice(cli, tmp
     result = json.loads(printed.out)
     assert list(result) == KEYS
     assert (result["events"], result["removed"]) == (3, {"events by --min-magnitude": 1})
-    assert result["figures"][:3] == ["map", "sections", "depths"]
+    assert result["figures"][:2] == ["map", "sections"]
     assert "Left out, events by --min-magnitude: 1" in printed.err
     assert cli("report", "-o", "again.html", "--min-magnitude", "0").out.startswith(
         "Wrote 3 events of version bulletin"
@@ -176,6 +177,22 @@ def test_a_station_that_moved_is_in_both_places_and_an_unused_one_in_none(db, wr
     catalog.ingest([write("phase.dat", phases(1, 2, 3)), stations, write("model.csv", MODEL)], db=db)
     found = [(station.name, station.latitude, station.picks) for station in atlas_of(db).stations]
     assert found == [("ALPHA", 46.1, 2), ("ALPHA", 46.2, 1), ("BRAVO", 45.9, 3)]
+
+
+def test_a_job_in_batches_is_listed_once_even_if_it_never_finished(db, tmp_path, no_figures):
+    catalog.ingest(event_table(tmp_path / "events.csv", TWO), db=db)
+    with connection.writing(address.resolve(db)) as session:
+        for earlier in (None, 2, 3):
+            run = runs.start(session, runs.Invocation("correlate", "catalog correlate", None, {}, 0), {})
+            session.add("pair", run_id=run, kind="correlation", source_id1="a", source_id2="b")
+            session.execute(
+                "UPDATE run SET outcome = 'checkpoint', continues_run_id = :earlier WHERE id = :run",
+                earlier=earlier,
+                run=run,
+            )
+    report(tmp_path / "page.html", db=db)
+    titles = [title.text.strip() for title in read_page(tmp_path / "page.html")[0].iter("h4")]
+    assert titles == ["Run 1: ingest", "Run 4: correlate, a batch"]
 
 
 def test_no_user_folder_or_password_reaches_the_page(cli, tmp_path, no_figures, monkeypatch):

@@ -70,6 +70,7 @@ def _geometries(item: Any, name: str) -> Iterator[tuple[str, Any]]:
 
 def _vertex(position: Any, problems: Problems) -> tuple[float, float]:
     longitude, latitude = position[0], position[1]
-    if not (abs(longitude) <= 360 and abs(latitude) <= 90):
+    is_numeric = all(type(value) in (int, float) for value in (longitude, latitude))
+    if not (is_numeric and abs(longitude) <= 360 and abs(latitude) <= 90):
         raise problems.error(None, f"has the position {position[:2]}, which is no longitude and latitude; {_REMEDY}")
     return float(longitude), float(latitude)

@@ -8,6 +8,7 @@ from typing import Any, Final
 
 import matplotlib
 from matplotlib.figure import Figure
+from matplotlib.rcsetup import cycler
 
 # Okabe and Ito's set, which stays distinct under the common kinds of colour blindness.
 BLUE, ORANGE, GREEN, RED, PURPLE, SKY, YELLOW = COLOURS = (
@@ -25,7 +26,7 @@ COLOUR_MAP: Final = "viridis"
 PAGE_WIDTH_IN: Final = 7.0
 
 _STYLE: Any = {
-    "axes.prop_cycle": matplotlib.cycler(color=COLOURS),
+    "axes.prop_cycle": cycler(color=COLOURS),
     "axes.spines.right": False,
     "axes.spines.top": False,
     "axes.titlesize": 10,
@@ -70,7 +71,13 @@ def rendered(figure: Figure, kind: str) -> bytes:
     """The bytes of a png, pdf or svg file."""
     stream = io.BytesIO()
     with _styled():
-        figure.savefig(stream, format=kind, metadata=_NO_DATES[kind])
+        # Laying out takes longer than drawing, so it is done once, for all kinds of file.
+        if engine := figure.get_layout_engine():
+            engine.execute(figure)
+            figure.set_layout_engine(None)
+        # Axes of a fixed aspect can push their labels over the edge, so the edge follows what is drawn.
+        edge = figure.get_tightbbox().padded(0.05)
+        figure.savefig(stream, format=kind, metadata=_NO_DATES[kind], bbox_inches=edge)
     return stream.getvalue()
 
 

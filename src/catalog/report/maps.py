@@ -168,12 +168,18 @@ def _stations(axes: Axes, chart: _Chart, stations: Sequence[Station], max_labels
     size = 6 if len(seen) <= _MAX_LABELS else 4
     handles = axes.plot(x, y, "^", ms=size, mfc="white", mec="black", mew=0.7, zorder=6, label="Station")
     inches = np.c_[x, chart.stretch * y] * _WIDTH_IN / (chart.east - chart.west)
-    labelled: list[int] = []
+    taken = np.zeros((0, 2))
     for n, station in enumerate(seen if len(seen) <= max_labels else []):
-        if not (np.abs(inches[labelled] - inches[n]) < (0.06 * len(station.name) + 0.05, 0.11)).all(axis=1).any():
-            labelled.append(n)
-            look: dict[str, Any] = {"ha": "center", "fontsize": 6, "path_effects": _HALO, "zorder": 8}
-            axes.annotate(station.name, (x[n], y[n]), (0, 5), textcoords="offset points", in_layout=False, **look)
+        for rise_in in (0.1, -0.1):  # above, else below, else nowhere
+            middle, others = inches[n] + (0, rise_in), np.delete(inches, n, axis=0)
+            half_in = 0.03 * len(station.name)
+            obstacles = ((taken, (2 * half_in + 0.03, 0.1)), (others, (half_in + 0.03, 0.07)))
+            if not any((np.abs(places - middle) < room).all(axis=1).any() for places, room in obstacles):
+                taken = np.vstack([taken, middle])
+                look: dict[str, Any] = {"ha": "center", "va": "center", "fontsize": 6, "path_effects": _HALO}
+                look |= {"textcoords": "offset points", "in_layout": False, "zorder": 8}
+                axes.annotate(station.name, (x[n], y[n]), (0, 72 * rise_in), **look)
+                break
     return handles
 
 

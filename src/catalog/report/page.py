@@ -72,6 +72,7 @@ def html(folder: Path, title: str, atlas: Atlas, chapters: Mapping[str, list[Pla
         chapters=chapters,
         story=story,
         runs=runs,
+        listed_runs={note.record["run"] for note in runs},
         files=story.files[:_MAX_FILES],
         references=_once(reference for note in computed for reference in note.references),
         description=description,

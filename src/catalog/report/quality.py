@@ -52,35 +52,39 @@ def relative_errors(layer: Layer) -> Plate | None:
         ("RMS of correlation times (ms)", 1000 * origins["correlation_rms_s"], "Events", SKY),
     ]
     caption = (
-        f"Precision of the events of version {layer.name} against their neighbours, as one standard "
-        "deviation. It says nothing of where a cluster lies as a whole. Mean and SD are of the values shown."
+        f"Precision of the events of version {layer.name} against their neighbours or their master, as one "
+        "standard deviation. It says nothing of where a cluster lies as a whole. Mean and SD are of the values shown."
     )
     return _plate("relative-errors", "Relative errors", caption, layer, panels, [])
 
 
 def depths(layer: Layer, tops_km: np.ndarray) -> Plate | None:
-    """Events that collect at a layer top show a fault of the model, and not of the Earth."""
+    """Events that collect at a layer top show a fault of the model, and not of the Earth.
+
+    None with neither a layer top nor a held depth to mark: the plain histogram is that of `stats`.
+    """
     origins = layer.origins[np.isfinite(layer.origins["depth_km"])]
     if len(origins) < 2:
         return None
     depth_km = origins["depth_km"]
     is_held = np.isin(origins["depth_status"], ("fixed", "unresolved", "at_surface"))
     edges = _edges(*profiles.bulk(depth_km), int(np.clip(3 * math.sqrt(len(depth_km)), 12, 100)))
+    margin_km = 0.06 * (edges[-1] - edges[0])
+    tops_km = tops_km[(tops_km >= edges[0] - margin_km) & (tops_km <= edges[-1] + margin_km)]
+    if not (len(tops_km) or is_held.any()):
+        return None
     with drawing(3.8, 4.6) as figure:
         axes = figure.subplots()
         groups = [(depth_km[~is_held], "Events", SKY), (depth_km[is_held], "Depth fixed or unresolved", GREY)]
         values, labels, colours = zip(*(group for group in groups if len(group[0])), strict=True)
         axes.hist(values, edges.tolist(), stacked=True, orientation="horizontal", color=colours, label=labels)
-        margin_km = 0.06 * (edges[-1] - edges[0])
-        tops_km = tops_km[(tops_km >= edges[0] - margin_km) & (tops_km <= edges[-1] + margin_km)]
         for number, top_km in enumerate(tops_km):
             axes.axhline(top_km, color="black", lw=0.7, ls="--", label=None if number else "Layer top")
         axes.set(xlabel=f"Events in {edges[1] - edges[0]:.3g} km", ylabel="Depth below sea level (km)")
         axes.set_ylim(edges[-1] + margin_km, edges[0] - margin_km)
         axes.xaxis.set_major_locator(MaxNLocator(6, steps=_ROUND, integer=True))
         axes.yaxis.set_major_locator(MaxNLocator(8, steps=_ROUND))
-        if len(tops_km) or is_held.any():
-            figure.legend(loc="outside upper center", ncols=3, fontsize=8)
+        figure.legend(loc="outside upper center", ncols=3, fontsize=8)
     caption = f"The median in version {layer.name} is {np.median(depth_km):z.1f} km."
     if len(tops_km):
         caption += " A peak at a layer top of the velocity model may be made by the model."
@@ -130,9 +134,9 @@ def _plate(
 
 def _histogram(axes: Axes, label: str, values: np.ndarray, counted: str, colour: str) -> None:
     low, high = profiles.bulk(values)
-    bins, is_whole = int(np.clip(2 * math.sqrt(len(values)), 10, 40)), bool((values == np.round(values)).all())
-    if low > 0 and high > _SKEWED * np.median(values):
-        edges = 10 ** _edges(math.log10(low), math.log10(high), bins)
+    bins, is_whole = int(np.clip(2 * math.sqrt(len(values)), 20, 40)), bool((values == np.round(values)).all())
+    if low >= 0 and 0 < _SKEWED * np.median(values) < high:
+        edges = 10 ** _edges(math.log10(max(values[values > 0].min(), high / 1e4)), math.log10(high), bins)
         axes.set_xscale("log")
         plain_log_ticks(axes.xaxis)
     else:

@@ -12,6 +12,7 @@ from catalog.workflows.families import plates as families
 from catalog.workflows.geometry import plates as geometry
 from catalog.workflows.gr import plates as gr
 from catalog.workflows.invert import plates as invert
+from catalog.workflows.invocation import package_of
 from catalog.workflows.locate import plates as locate
 from catalog.workflows.magnitude import plates as magnitude
 from catalog.workflows.master_event import plates as master_event
@@ -23,10 +24,10 @@ from catalog.workflows.stats import plates as stats
 from catalog.workflows.wadati import plates as wadati
 from catalog.workflows.weights import plates as weights
 
-# Each module has the functions `plates` and `methods`, and is keyed by the first word of its runs' command.
+# Each module has the functions `plates` and `methods`, and is keyed by the name of its workflow.
 CHAPTERS = {
     "Picks": {"detect": detect, "review": review, "weights": weights, "wadati": wadati},
-    "Location": {"invert": invert, "locate": locate, "relocate": relocate, "master-event": master_event},
+    "Location": {"invert": invert, "locate": locate, "relocate": relocate, "master_event": master_event},
     "Waveform similarity": {"correlate": correlate, "families": families},
     "Fault geometry": {"geometry": geometry, "mechanism": mechanism},
     "Magnitudes": {"magnitude": magnitude, "gr": gr},
@@ -54,6 +55,8 @@ def analyses(session: Session, version: versions.Version, event_ids: list[int]) 
 
 
 def methods(run: runs.Run) -> tuple[str, list[str]]:
-    """A few sentences on what a run did, and their references. Both are empty for a run that only moved data."""
-    key = "master-event" if run.settings.get("method") == "master-event" else run.command.split()[0]
+    """A few sentences on what a run did, and their references. Empty for a checkpoint or a mere move of data."""
+    if run.outcome != "finished":
+        return "", []
+    key = package_of(run)
     return next((modules[key].methods(run) for modules in CHAPTERS.values() if key in modules), ("", []))

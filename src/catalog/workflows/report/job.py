@@ -105,7 +105,7 @@ def _read_faults(path: Path, warnings: list[str]) -> list[Trace]:
     problems = Problems(path)
     traces = read_faults(path, problems)
     for message in problems.warnings():
-        warn(warnings, message)
+        warn(warnings, message.replace("give --encoding", "save it as UTF-8"))
     return traces
 
 
