@@ -5,6 +5,7 @@ python benchmarks/detection.py [simulated] [speed] [muara_laboh] [valais] [italy
 
 import sys
 import tempfile
+from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 
 import numpy as np
@@ -29,8 +30,14 @@ def detect(folder: Path, paths: list[Path | str], *options: str) -> tuple[float,
     return measure(folder, [CATALOG, "detect", *options])
 
 
+def simulate_day(folder: Path, stations: int) -> continuous.Planted:
+    """In a process of its own, or the commands started later would be charged with its memory."""
+    with ProcessPoolExecutor(1) as pool:
+        return pool.submit(continuous.simulate, folder, DAY_S, 400, stations=stations).result()
+
+
 def simulated(folder: Path) -> None:
-    planted = continuous.simulate(folder, DAY_S, 400)
+    planted = simulate_day(folder, 8)
     seconds, megabytes = detect(folder, ["waveforms", "stations.csv", "model.csv"])
     figures = continuous.score(folder / "catalog.db", planted)
     print(f"A simulated day at 8 stations: {seconds:.1f} s, {megabytes:.0f} MB")
@@ -39,7 +46,7 @@ def simulated(folder: Path) -> None:
 
 
 def speed(folder: Path) -> None:
-    continuous.simulate(folder, DAY_S, 400, stations=1)
+    simulate_day(folder, 1)
     ours = detect(folder, ["waveforms", "stations.csv", "model.csv"], "--workers", "1")
     theirs = measure(folder, [sys.executable, "-c", OBSPY])
     print(f"A three-component 100 Hz station-day on one core, whole process: {ours[0]:.1f} s, {ours[1]:.0f} MB")

@@ -89,7 +89,7 @@ def detect(
     kinds = f" ({result.located:,} located, {result.unlocated:,} with an S-P distance only)" if result.events else ""
     print_facts(
         {
-            "version": f"{result.version} (run {result.run})" if result.events else f"none added to (run {result.run})",
+            "version": result.version if result.events else None,
             "model": result.model or "assumed",
             "stations": result.stations,
             "hours": hours,
@@ -98,5 +98,6 @@ def detect(
             "in a bulletin": result.known or None,
             "found before": result.found_before or None,
             "picks added": result.picks,
+            "run": result.run if len(result.runs) == 1 else f"{result.run}, the last of {len(result.runs):,} batches",
         }
     )

@@ -43,6 +43,7 @@ def timeline(
         if limit_s is not None and limit_s < top_s:
             axes.axhline(limit_s, color=GREY, linestyle="--", linewidth=0.8, label="S-P limit")
         axes.set_ylim(0, top_s)
-        axes.xaxis.set_major_formatter(dates.ConciseDateFormatter(axes.xaxis.get_major_locator()))
+        locator = axes.xaxis.get_major_locator()
+        axes.xaxis.set_major_formatter(dates.ConciseDateFormatter(locator))  # type: ignore[no-untyped-call]
         figure.legend(loc="outside upper center", ncols=3)
     return figure

@@ -12,8 +12,8 @@ from catalog.science.detection.settings import MAX_S_MINUS_P_S
 from catalog.science.detection.travel import Table
 from catalog.science.traveltime.phases import P, S
 
-LEAST_EVIDENCE = 17.0
-"""Random readings, however dense, reach this about once in two hours."""
+LEAST_EVIDENCE = 16.0
+"""Dense random readings reach this about once an hour, and sparse ones hardly ever."""
 
 _KM_PER_S_MINUS_P = 8.0
 _LEAST_LIMIT_S = 10.0

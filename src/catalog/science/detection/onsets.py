@@ -38,7 +38,7 @@ class Onset(NamedTuple):
 
 
 class _Timed(NamedTuple):
-    index: int
+    sample: int  # on the grid
     time_us: int  # of the first sample of the signal
     error_s: float
     polarity: int
@@ -87,7 +87,7 @@ def find_onsets(
                 sizes = math.sqrt(ratio), math.sqrt(ratio * group.levels.behind[block])
                 figures = (time_us, timed.error_s, *sizes, timed.polarity, timed.component)
                 onsets.append(Onset(arrival, wave, probability, *figures))
-                indices.append(timed.index)
+                indices.append(timed.sample)
         earliest = min(indices, default=earliest)
     return onsets
 

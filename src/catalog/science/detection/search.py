@@ -63,7 +63,7 @@ class _Frame:
         order = np.argsort(np.hypot(east, north), kind="stable")
         order = order[np.hypot(east, north)[order] < MAX_DISTANCE_KM]
         # A slot is a site and a wave: twice the site's number, plus one for S. The nearest come first.
-        self.slots = (2 * known[order, None] + [P, S]).ravel()
+        self.slots: Ints = np.add.outer(2 * known[order], [P, S]).ravel()
         self.sensors_km = np.column_stack([east, north, depth_km[known]])[order].repeat(2, axis=0)
         self.position = np.full(2 * len(latitude), len(self.slots))
         self.position[self.slots] = np.arange(len(self.slots))
@@ -83,7 +83,9 @@ class _Frame:
         slack_s = np.minimum(np.tile(both_s[:2], (len(times_s) // 2, 1)), apart_s[:, None] + np.abs(delay_s))
         variance = self._search.sigma_s(times_s) ** 2 + (0.4 * _STEP * slack_s) ** 2
         span_s = float(delay_s.min()) - 1, float(delay_s.max()) + 1
-        return _Trials(sources_km, -np.log1p(own_s / _SHARED_PATH_S), delay_s, 0.5 / variance, -0.5 * np.log(variance), span_s)
+        return _Trials(
+            sources_km, -np.log1p(own_s / _SHARED_PATH_S), delay_s, 0.5 / variance, -0.5 * np.log(variance), span_s
+        )
 
 
 class Search:
@@ -124,7 +126,7 @@ class Search:
         best = int(np.argmax(total))
         if total[best] < 0.7 * least_evidence:
             return None
-        rows = rows[_best_of_each(self.slot[rows], self.readings.arrival[rows], gain[:, best])]
+        rows = rows[_best_of_each(self.readings, rows, gain[:, best])]
         return self.refined(centre, trials.sources_km[best], rows)
 
     def refined(self, centre: int, place_km: Floats, rows: Ints) -> Fit | None:
@@ -179,7 +181,7 @@ class Search:
         sigma_s = np.hypot(sigmas_s[self.slot[rows]], readings.error_s[rows])
         gain = self._worth[rows] - np.log(sigma_s) - (residual_s / sigma_s) ** 2 / 2
         gain = np.where(np.abs(residual_s) <= SIGMAS * sigma_s, gain - _MISSED, 0)
-        chosen = _best_of_each(self.slot[rows], readings.arrival[rows], gain)
+        chosen = _best_of_each(readings, rows, gain)
 
         # Going outward, a station adds the worth of its readings or the cost of its silence. The range of the event
         # ends where their sum is greatest.
@@ -191,16 +193,19 @@ class Search:
         return Fit(centre, place_km, time_s, rows[chosen], residual_s[chosen], evidence, *by_wave)
 
 
-def _best_of_each(slot: Ints, arrival: Ints, gain: np.ndarray) -> Ints:
-    """The positions, in order, of the readings that gain most, with no slot or arrival twice."""
-    slots, arrivals, chosen = set(), set(), []
+def _best_of_each(readings: Readings, rows: Ints, gain: np.ndarray) -> Ints:
+    """The positions, in order, of the rows that gain most: a P and a later S at a site, and no arrival twice."""
     order = np.argsort(-gain, kind="stable")[: np.count_nonzero(gain > 0)]
-    for position, its_slot, its_arrival in zip(
-        *(x.tolist() for x in (order, slot[order], arrival[order])), strict=True
-    ):
-        if its_slot not in slots and its_arrival not in arrivals:
-            slots.add(its_slot)
-            arrivals.add(its_arrival)
+    columns = (
+        values[rows[order]].tolist() for values in (readings.site, readings.wave, readings.arrival, readings.time_s)
+    )
+    times_s: dict[tuple[int, int], float] = {}
+    arrivals, chosen = set(), []
+    for position, site, wave, arrival, time_s in zip(order.tolist(), *columns, strict=True):
+        is_in_order = time_s < times_s.get((site, S), math.inf) and time_s > times_s.get((site, P), -math.inf)
+        if is_in_order and (site, wave) not in times_s and arrival not in arrivals:
+            times_s[site, wave] = time_s
+            arrivals.add(arrival)
             chosen.append(position)
     return np.array(sorted(chosen), np.int64)
 

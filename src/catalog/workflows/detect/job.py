@@ -215,7 +215,7 @@ class _Job:
             version=self.name,
             run=self.runs[-1] if self.runs else None,
             runs=self.runs,
-            model=work.model and work.model.name,
+            model=work.model.name if work.model else None,
             max_s_minus_p_s=asdict(work.settings)["max_s_minus_p_s"],
             stations=work.station_count,
             hours_done_before=self.skipped,

@@ -46,8 +46,9 @@ class Plan:
             Settings(**{field.name: given[field.name] for field in fields(Settings)}),
             given["picks"],
             next(iter(runs.inputs(session, run.run, "model")), None),
-            *(times.of_setting(name, given[name]) for name in ("start", "end")),
-            stations=given["stations"] and tuple(given["stations"]),  # type: ignore[misc]
+            times.of_setting("start", given["start"]),
+            times.of_setting("end", given["end"]),
+            stations=given["stations"] and tuple(given["stations"]),
             add_to_known=given["add_to_known"],
         )
 
@@ -86,10 +87,9 @@ class Work:
     @property
     def table(self) -> Table:
         if self._table is None:
+            model = VelocityModel.from_layers(self.model.layers) if self.model else None
             with compilation_announced():
-                self._table = Table.of(
-                    self.model and VelocityModel.from_layers(self.model.layers), self._positions[:, 2]
-                )
+                self._table = Table.of(model, self._positions[:, 2])
         return self._table
 
     def record(self) -> dict[str, Any]:

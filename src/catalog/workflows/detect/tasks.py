@@ -92,8 +92,11 @@ def scan(task: Task) -> Found:
         used.update(arrays.arrival[rows].tolist())
         candidate = Candidate(
             task.start_us + round(source.time_s * times.MICROSECONDS),
-            *(source.place, source.s_minus_p_s, source.distance_km),
-            *([readings[row] for row in rows], [at[row] for row in rows]),  # type: ignore[arg-type]
+            source.place,
+            source.s_minus_p_s,
+            source.distance_km,
+            [readings[row] for row in rows],
+            [at[row] for row in rows],
             [np.nan] * len(rows) if source.residual_s is None else source.residual_s.tolist(),
         )
         if found.owns(candidate, OVERLAP_US):
