@@ -1,4 +1,4 @@
-"""The demo, and the pages of the manual that a new user types from. test_installed.py runs the demo with its figures."""
+"""The demo, and the pages of the manual that a new user types from. test_installed.py runs it with its figures."""
 
 import csv
 import json
@@ -9,6 +9,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from matplotlib.figure import Figure
 from pyproj import Geod
 from studies import phases
 
@@ -33,6 +34,13 @@ def no_figures(monkeypatch):
     monkeypatch.setattr(gathering, "analyses", lambda *_: {})
     monkeypatch.setattr(plates, "plates", lambda *_: [])
     monkeypatch.setattr(plates, "of_atlas", lambda *_: [])
+
+
+@pytest.fixture
+def blank_pictures(monkeypatch):
+    """Every figure is made, but an empty one is saved in its place, which takes far less time."""
+    save = Figure.savefig
+    monkeypatch.setattr(Figure, "savefig", lambda _, *where, **how: save(Figure((1, 1)), *where, **how))
 
 
 @pytest.fixture(scope="module")
@@ -140,8 +148,9 @@ def test_a_folder_of_the_first_release_gains_the_new_files_and_no_database(cli, 
     assert all(path.name in listed for path in old.iterdir() if path.name != "README.txt")
 
 
-def test_the_tutorial_runs_and_tells_the_truth(cli, monkeypatch, tmp_path):
+def test_the_tutorial_runs_and_tells_the_truth(cli, monkeypatch, tmp_path, blank_pictures):
     printed, folder = follow("tutorial.md", cli, monkeypatch), tmp_path / "tutorial"
+    assert [line.split()[0] for line, found in printed.items() if "Warning" in found.err] == ["geometry"]
     status = catalog.status()
     assert (status.events, status.stations, status.picks) == (26, 21, 712)
     assert status.correlations == pytest.approx(10_000, rel=0.1)

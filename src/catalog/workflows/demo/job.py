@@ -9,6 +9,7 @@ from itertools import count
 from pathlib import Path
 
 from catalog.errors import InputError, NotFoundError
+from catalog.science.correlation.settings import CorrelationSettings
 from catalog.science.relocation.progress import Iteration
 from catalog.science.relocation.settings import Settings
 from catalog.science.statistics.settings import GrSettings
@@ -28,6 +29,7 @@ from catalog.workflows.supplement.job import supplement
 
 TITLE = "Simulated Molise sequence"
 _BULLETIN = "bulletin"
+_MAX_LAG_S = 0.8  # the picks of an automatic bulletin are rough
 _TERMS = "Simulated data, for demonstration only"
 
 # What a child logger says passes by the filters of its parent.
@@ -76,7 +78,7 @@ def demo(
         located = locate(db=db, start=_BULLETIN, model=files.MODEL)
         _say("locate", f"{located.located} events from their picks, with a mean RMS of {located.mean_rms_s:.2f} s")
 
-        measured = correlate(db=db, version=located.version)
+        measured = correlate(db=db, version=located.version, settings=CorrelationSettings(max_lag_s=_MAX_LAG_S))
         times = f"{measured.times:,} differential times from {measured.measured:,} pairs of windows"
         _say("correlate", times if measured.measured else "all is measured already")
 
@@ -95,9 +97,9 @@ def demo(
 
         page_path, supplement_path = _unused_paths(folder)
         page = report(page_path, db=db, version=version, compare=[_BULLETIN, located.version], title=TITLE)
-        _say("report", f"a map, sections and {len(page.figures)} figures on one page")
+        _say("report", f"{page.file}, with a map, sections and {len(page.figures)} figures")
         published = supplement(supplement_path, db=db, version=version, title=TITLE, licence=_TERMS)
-        _say("supplement", f"{len(published.files)} files: tables, QuakeML, figures, methods and provenance")
+        _say("supplement", f"{published.path}, with tables, QuakeML, figures, methods and provenance")
 
     before, between, after = (scoring.of_locations(db, v, sequence) for v in (_BULLETIN, located.version, version))
     return DemoResult(
@@ -129,7 +131,7 @@ def _a_line_a_step() -> Iterator[None]:
         nonlocal has_announced
         if record.getMessage().startswith("Compiling") and not has_announced:
             has_announced = True
-            _progress.info("Compiling the solvers for this machine as they are needed. This adds a minute, once.")
+            _progress.info("Compiling each solver for this machine when it is needed. This adds up to a minute, once.")
         return record.levelno >= logging.WARNING
 
     log.addFilter(passes)
