@@ -15,7 +15,6 @@ from catalog.science.statistics import completeness
 from catalog.science.statistics.histogram import Histogram
 from catalog.science.statistics.settings import GrSettings
 from catalog.store import address, connection, runs, versions
-from catalog.workflows import doubles
 from catalog.workflows.gr.job import gr
 from catalog.workflows.gr.plates import methods, plates
 
@@ -166,7 +165,7 @@ def test_earthquakes_that_two_files_list_under_other_ids_are_warned_of(db, store
     (warning,) = (text for text in gr(db=db, settings=AT_ONE).warnings if "--merge" in text)
     assert "2 pairs" in warning and "e0 and x0" in warning and "e1 and x1" in warning
     with connection.reading(address.resolve(db)) as session:
-        assert [doubles.of_ingest(session, run) for run in (2, 3)] == [[warning], []]
+        assert [runs.get(session, run).summary["warnings"] for run in (1, 2)] == [[], [warning]]
 
 
 def test_changes_in_time_and_place_are_found_tested_drawn_and_repeated(stored, cli, tmp_path):

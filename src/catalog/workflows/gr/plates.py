@@ -37,8 +37,8 @@ _MC = {
         "a rule particular to this software, which starts from "
         + _CURVATURE
         + " and raises it until the events missed "
-        "by a fitted detection curve (Ogata and Katsura, 1993) hardly bias b, but keeps it from 0 to 0.3 above the "
-        "threshold at which b becomes stable (Woessner and Wiemer, 2005) where the events allow",
+        "by a fitted detection curve (Ogata and Katsura, 1993) hardly bias b, at least to the "
+        "threshold at which b becomes stable (Woessner and Wiemer, 2005) and at most to 0.3 above that",
         [_WIEMER_WYSS, _OGATA_KATSURA, _WOESSNER_WIEMER],
     ),
     "max-curvature": (_CURVATURE, [_WIEMER_WYSS]),
