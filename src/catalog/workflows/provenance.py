@@ -7,7 +7,6 @@ from catalog.errors import NotFoundError, SettingsError
 from catalog.store import (
     address,
     connection,
-    correlations,
     events,
     families,
     magnitudes,
@@ -128,9 +127,9 @@ def _runs_behind(session: Session, version: versions.Version) -> set[int]:
     if (name := (run.selection or {}).get("family")) and (family := families.find(session, name, as_of)):
         found.add(family.run_id)
     # A command that commits in batches is several runs.
-    unwanted = {n for run_id in run.settings.get("without_run", ()) for n in correlations.chain(session, run_id)}
+    unwanted = {n for run_id in run.settings.get("without_run", ()) for n in runs.chain(session, run_id)}
     measuring = set(overview.runs_that_correlated(session, version.id, as_of)) - unwanted
-    found.update(n for run_id in measuring for n in correlations.chain(session, run_id) if n <= as_of)
+    found.update(n for run_id in measuring for n in runs.chain(session, run_id) if n <= as_of)
     measuring |= {n for n in (run.run, *found) if runs.get(session, n).settings.get("measure")}
     return found | set(overview.runs_that_stored(session, "waveform_file", max(measuring, default=0)))
 
