@@ -40,10 +40,10 @@ def file(tmp_path):
     return tmp_path / "c.db"
 
 
-def loaded(db, **options):
+def loaded(db, as_of=None, **options):
     """What `relocate` would read."""
     with connection.reading(address.resolve(db)) as session:
-        as_of = runs.latest(session)
+        as_of = as_of or runs.latest(session)
         origins = arrivals.read(session, versions.get(session, "bulletin").id, list(range(1, 7)), as_of).origins
         return loading.load(session, origins, as_of, **options).correlations
 
@@ -106,6 +106,8 @@ def test_the_last_settings_hold(db, made):
     strict = correlate(db=db, settings=Settings(min_coefficient=0.99, phases="P"))
     assert 0 < strict.withdrawn == strict.refused["low coefficient"]
     assert len(loaded(db)) == 60 + strict.times
+    assert value(db, f"select count(*) from correlations where withdrawn_by_run = {strict.run}") == strict.withdrawn
+    assert len(loaded(db, as_of=strict.run - 1)) == 120
     assert len(loaded(db, without_runs=[strict.run])) == 120
     assert correlate(db=db).measured == 60
     assert len(loaded(db)) == 120
@@ -130,7 +132,9 @@ def test_an_interrupted_run_keeps_its_batches(db, made, file, monkeypatch):
     assert (correlate(db=db).measured, len(whole.runs)) == (40, 3)
     assert rows(db, ALL) == rows(file, ALL)
     assert catalog.rerun(3, db=db).same
-    assert len(loaded(file, without_runs=[whole.run])) == 0
+    assert len(loaded(file)) == 120
+    assert [len(loaded(file, without_runs=[run])) for run in whole.runs] == [0, 0, 0]
+    assert len(loaded(db, without_runs=[2])) == 40  # the command that resumed is another
 
 
 def test_tasks_travel(made, file):
@@ -182,8 +186,14 @@ def test_each_fault_is_refused_by_its_reason(made, file):
     assert dict(rows(file, "select reason, count(*) from correlation_refusals group by 1")) == result.refused
     assert result.reversed == value(file, "select count(*) from correlations where coefficient < -0.9") == 4
     assert np.abs(made.errors_s(file)).max() < 0.002
-    assert correlate(db=file, settings=Settings(band_hz=(60, 90))).refused["rate too low"] == 115
-    assert correlate(db=file, settings=Settings(p_window_s=(0.1, 4), phases="P")).refused["S in the P window"] > 10
+    assert catalog.relocate(db=file).removed["correlation times with a negative coefficient"] == 4
+    exported = catalog.export(file.parent / "out", db=file, format="hypodd")
+    assert "negative coefficient: 4 " in exported.warnings[0]
+    lines = (file.parent / "out/dt.cc").read_text().splitlines()
+    assert sum(not line.startswith("#") for line in lines) == result.times - 4
+    assert correlate(db=file, version="bulletin", settings=Settings(band_hz=(60, 90))).refused["rate too low"] == 115
+    long = Settings(p_window_s=(0.1, 4), phases="P")
+    assert correlate(db=file, version="bulletin", settings=long).refused["S in the P window"] > 10
 
 
 def test_noise_at_predicted_arrivals_and_an_event_entered_twice(made, file, write):
@@ -195,6 +205,7 @@ def test_noise_at_predicted_arrivals_and_an_event_entered_twice(made, file, writ
     made.write(2, traces | {s: replace(quiet, start_us=traces[s].start_us) for s in traces if s.station == "ST3"})
     catalog.ingest(made.folder, db=file)
     assert correlate(db=file).refused == {"no signal": 6 * 2, "same samples": 8}
+    assert "same moment: 1 pair (1 and 7)" in catalog.families(db=file).warnings[0]
 
 
 def test_unequal_rates_and_turned_sensors(made, file, write):

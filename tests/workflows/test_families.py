@@ -1,6 +1,7 @@
 """`catalog families`."""
 
 import json
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -10,6 +11,7 @@ from studies import phases, rows, value
 
 import catalog
 from catalog.errors import NotFoundError
+from catalog.science.correlation.settings import CorrelationSettings
 from catalog.science.multiplets.grouping import Similarities, groups
 from catalog.science.multiplets.settings import FamilySettings
 from catalog.store import address, connection, runs, versions
@@ -83,6 +85,23 @@ def test_imported_coefficients(db, write):
     assert families(db=db, settings=chain).warnings == []
     catalog.ingest([write("q.pha", phases(6)), write("more.cc", "# 5 6 0\nA 0.1 0.9 P\n")], db=db)
     assert "chains" in families(db=db, settings=chain).warnings[0]
+
+
+def test_a_reversal_is_unlike_whatever_the_limit_of_correlate(tmp_path):
+    made, db = study(tmp_path / "study", 3, size_km=0.005), tmp_path / "c.db"
+    made.write(3, {stream: replace(s, samples=-s.samples) for stream, s in made.traces(3).items()})
+    catalog.ingest(made.folder, db=db)
+    assert correlate(db=db, settings=CorrelationSettings(min_coefficient=1)).refused == {"low coefficient": 24}
+    assert [family.events for family in families(db=db).families] == [["1", "2"]]
+
+
+def test_imported_negative_coefficients_are_unlike_and_are_exported_as_given(write, tmp_path):
+    text = "# 1 2 0\nA 0.01 0.9 P\nA 0.02 -0.8 S\n"
+    for db, at_ingest in ((tmp_path / "a.db", "weight"), (tmp_path / "b.db", "coefficient")):
+        catalog.ingest([write("p.pha", phases(1, 2)), write("dt.cc", text)], db=db, cc_weight=at_ingest)
+        assert "similarity is 0.05" in families(db=db, settings=FamilySettings(cc_weight="coefficient")).warnings[0]
+        catalog.export(tmp_path / at_ingest, db=db, format="hypodd")
+        assert "-0.8" in (tmp_path / at_ingest / "dt.cc").read_text()
 
 
 def test_command(cli, two_families, tmp_path):

@@ -4,6 +4,7 @@ import gzip
 import json
 import os
 import pickle
+import re
 import shutil
 
 import numpy as np
@@ -14,12 +15,11 @@ from studies import rows, value
 import catalog
 from catalog.errors import InputError, NotFoundError
 from catalog.formats import miniseed
-from catalog.formats.waveforms import write_miniseed
+from catalog.formats.waveforms import headers, write_miniseed
 from catalog.records import Stream
 from catalog.science.segment import Segment
 from catalog.store import address, connection, runs
 from catalog.workflows.waveforms import reading
-from catalog.workflows.waveforms.again import differences
 from catalog.workflows.waveforms.index import UnavailableError, WaveformIndex
 from catalog.workflows.waveforms.job import check_waveforms, forget_waveforms, move_waveforms
 
@@ -87,8 +87,7 @@ def test_only_what_changed_is_indexed_again(db, archive, monkeypatch):
 
     assert catalog.ingest(archive, db=db).added["waveform_files"] == 2
     assert value(db, "select count(*) from waveforms") == 4
-    with connection.reading(address.resolve(db)) as session:
-        assert (differences(session, 1), differences(session, 2)) == ([f"{archive / 'a/1'} is altered"], [])
+    assert [catalog.rerun(run, db=db).differences for run in (1, 2)] == [[f"{archive / 'a/1'} is altered"], []]
     assert index_of(db).spans(Z) == [(at(1), at(2499)), (at(3000), at(3599))]
     assert index_of(db, 1).spans(Z) == [(at(0), at(2499)), (at(3000), at(3499))]
     assert check_waveforms(db=db).unchanged == 4
@@ -120,7 +119,8 @@ def test_a_moved_archive(db, archive, tmp_path):
 
 def test_commands(cli, archive):
     assert "4 waveform files" in cli("ingest", archive, "--dry-run").out
-    cli("ingest", archive)
+    write_miniseed(archive / "b/5", [(Z, counting(4000 + 3 * n, 1)) for n in range(1000)])
+    assert re.search(r"waveforms +1,004 +0\n", cli("ingest", archive).out)
     keys = ["sound", "files", "unchanged", "grown", "altered", "missing", "unreadable"]
     assert list(json.loads(cli("waveforms", "check", "--json").out)) == keys
     status = (path := archive / "a/1").stat()
@@ -169,6 +169,13 @@ def test_the_direct_reader_agrees_with_obspys(shared_data):
             assert (".".join(own.stream), 1000 * own.start_us) == (trace.id, trace.stats.starttime.ns)
             assert own.sample_rate_hz == trace.stats.sampling_rate
             assert np.array_equal(own.samples, trace.data)
+
+
+def test_an_unknown_release_of_obspy_reads_for_itself(archive, monkeypatch):
+    direct = headers(archive / "a/1", "miniseed")
+    monkeypatch.setattr(obspy, "__version__", "1.50.0")
+    assert miniseed.stretches(archive / "a/1", with_samples=False) is None
+    assert [found[:-1] for found in headers(archive / "a/1", "miniseed")] == [found[:-1] for found in direct]
 
 
 def test_picks_find_their_sensors(tmp_path, write):

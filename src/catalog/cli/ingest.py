@@ -100,7 +100,10 @@ def _print_result(result: "IngestResult", dry_run: bool) -> None:
         }
         print_facts({"holds": counts or "nothing", **ranges}, indent="  ")
     rows = [(kind.replace("_", " "), added, result.known[kind]) for kind, added in result.added.items()]
-    print_table(["", "added", "already known"], [row for row in rows if row[1] or row[2]])
+    print_table(
+        ["", f"{'added':>11}", "already known"],
+        [(kind, f"{added:11,}", f"{known:13,}") for kind, added, known in rows if added or known],
+    )
     for found in result.ambiguous:
         print_line(f"Not merged: {found.source_id}, which could be {' or '.join(found.candidates)}: {found.reason}")
     others = {

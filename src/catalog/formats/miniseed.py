@@ -2,6 +2,7 @@
 
 Making a `Trace` of each stretch takes ObsPy five times as long as unpacking it, and event files hold thousands. This
 call is not part of ObsPy's public interface, so on any surprise the answer is None, and its own reader takes over.
+So it does in a release that is not listed here: a changed C function would crash, or give times in another unit.
 """
 
 import ctypes
@@ -12,6 +13,7 @@ from typing import Any, NamedTuple
 
 from catalog.records import Stream
 
+_RELEASES = ("1.4.", "1.5.")
 _MOST_BYTES = 256 * 2**20
 _TYPES = {b"i": "i4", b"f": "f4", b"d": "f8", b"a": "S1", b"\0": "S1"}
 _Allocator = ctypes.CFUNCTYPE(ctypes.c_longlong, ctypes.c_int, ctypes.c_char)
@@ -38,9 +40,10 @@ def stretches(path: Path, *, with_samples: bool) -> list[Stretch] | None:
         return arrays[-1].ctypes.data
 
     try:
+        import obspy
         from obspy.io.mseed.headers import clibmseed
 
-        if not 128 <= path.stat().st_size <= _MOST_BYTES:
+        if not obspy.__version__.startswith(_RELEASES) or not 128 <= path.stat().st_size <= _MOST_BYTES:
             return None
         content, allocator = np.fromfile(path, np.int8), _Allocator(allocate)
         if content[6].tobytes() not in b"DRQM":

@@ -32,6 +32,7 @@ def pair_figure(event1: str, event2: str, comparisons: Mapping[str, Comparison])
         for top, bottom, title, label in zip(grid[0], grid[-1], ("", "Coefficient", "Coherency"), labels, strict=True):
             top.set_title(title)
             bottom.set_xlabel(label)
+        grid[0, 1].locator_params("x", nbins=2, symmetric=True)
         names = [f"event {event1}", f"event {event2}, aligned{part}"]
         figure.legend(grid[0, 0].lines[:2], names, loc="outside upper left", ncols=2 if len("".join(names)) < 80 else 1)
         grid[0, 2].set_xlim(

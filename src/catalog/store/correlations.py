@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from catalog.store.runs import chain as chain  # noqa: PLC0414
+from catalog.store.runs import chain as chain
 from catalog.store.session import Session
 
 _WAVE = "CASE phase WHEN 'S' THEN 1 ELSE 0 END"

@@ -16,6 +16,7 @@ from catalog.science.relocation.problem import Floats, Ints
 _INNER = {"error_model": "numpy", "no_cpython_wrapper": True, "no_cfunc_wrapper": True, "_nrt": False}
 _FAST = {"reassoc", "contract", "nsz", "nnan", "ninf"}
 _SILENT = 1e-9  # a variance that is added to all, so that a window of nothing has a coefficient of 0
+_SHARP = 1 - 1e-12  # the cosine of a flatter peak could round to 1
 
 
 @njit(cache=True, nogil=True, error_model="numpy", fastmath=_FAST, _nrt=False)
@@ -30,6 +31,7 @@ def peaks(
 ) -> None:
     """`found` gets the lag in samples, the coefficient, and the size of the rival peak.
 
+    The rival is -1 where sliding either way gives no common peak; the compiler is told that there is no NaN.
     `jobs` are the two rows, a bit for each component to use, and the window's length. `work` is scratch, with
     LAGS places more than there are lags; its last array is the second, seen as integers.
     """
@@ -65,7 +67,11 @@ def peaks(
             late, here, early = _back(
                 samples, sums, squares, layout, second[n], first[n], parts[n], length, lags - best
             )
-            offset, height = _summit((r[best - 1] + early) / 2, (r[best] + here) / 2, (r[best + 1] + late) / 2)
+            before, height, after = (r[best - 1] + early) / 2, (r[best] + here) / 2, (r[best + 1] + late) / 2
+            if abs(before + after) < _SHARP * 2 * abs(height):
+                offset, height = _summit(before, height, after)
+            else:
+                rival = -1.0
         found[n, 0], found[n, 1], found[n, 2] = best - lags + offset, height, rival
 
 
@@ -146,7 +152,5 @@ def _highest(r: Floats, count: int, padded: int, size: Floats, bits: Ints) -> tu
 def _summit(before: float, here: float, after: float) -> tuple[float, float]:
     """Offset and height of the cosine through three values; unlike a parabola, it does not lean to whole samples."""
     cosine = (before + after) / (2 * here)
-    if not -1 < cosine < 1:
-        return math.nan, here
     slope = (after - before) / (2 * here * math.sqrt(1 - cosine * cosine))
     return math.atan(slope) / math.acos(cosine), here * math.sqrt(1 + slope * slope)

@@ -75,7 +75,7 @@ def measure(
     result, coefficient = Measured.empty(len(first)), np.clip(coefficient, -1, 1)
     size = np.abs(coefficient)
     result.refusal[size - np.minimum(rival, size) < settings.min_peak_margin] = refusals.SECOND_PEAK
-    result.refusal[np.isnan(lag)] = refusals.SECOND_PEAK  # the two directions disagree
+    result.refusal[rival < 0] = refusals.SECOND_PEAK  # the two directions disagree
     # A trough may be the side lobe of a crest that was never seen, so a reversal must be plain.
     result.refusal[(coefficient < 0) & (size < (1 + settings.min_coefficient) / 2)] = refusals.WEAK_REVERSAL
     result.refusal[np.abs(lag) >= shape.reach] = refusals.EDGE

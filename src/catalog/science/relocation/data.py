@@ -90,9 +90,9 @@ def _filtered(times: Times, source: int, settings: Settings, tally: Tally) -> Ti
     times = times.take(tally.keep(f"{name} of a phase that was not asked for", _wanted(times.wave, settings)))
     times = times.take(tally.keep(f"{name} of weight 0 or less", times.weight > 0))
     times = times.take(tally.keep(f"{name} below the weight limit", times.weight >= settings.min_weight))
-    return times.take(
-        tally.keep(f"{name} below the coefficient limit", ~(times.coefficient < settings.coefficient_limit))
-    )
+    limit = settings.coefficient_limit
+    times = times.take(tally.keep(f"{name} with a negative coefficient", ~(times.coefficient < min(limit, 0))))
+    return times.take(tally.keep(f"{name} below the coefficient limit", ~(times.coefficient < limit)))
 
 
 def _slots(problem: Problem, picks: Picks, tracer: Tracer) -> Ints:

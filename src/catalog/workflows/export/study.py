@@ -42,7 +42,12 @@ class Study:
         if names := origins["name"][~located].tolist():
             warn(warnings, f"Not exported, for want of a hypocentre: {some('event', names)}.")
         self._origins = origins[located]
-        self.loaded = loaded = load(session, self._origins, runs.latest(session), keep_unplaced=True)
+        loaded = load(session, self._origins, runs.latest(session), keep_unplaced=True)
+        # A file has only the weight, in which a reversal would not show. An imported weight has kept its sign.
+        is_reversed = (loaded.correlations.coefficient < 0) & (loaded.correlations.weight > 0)
+        if count := int(is_reversed.sum()):
+            warn(warnings, f"Not exported, for a negative coefficient: {counted(count, 'correlation time')}.")
+        self.loaded = loaded = replace(loaded, correlations=loaded.correlations.take(~is_reversed))
         if loaded.unplaced:
             warn(warnings, f"Not in the station list, for want of one position: {some('station', loaded.unplaced)}.")
         if across := sum(int((t.site1 != t.site2).sum()) for t in (loaded.correlations, loaded.pick_differences)):

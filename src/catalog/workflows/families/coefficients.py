@@ -7,7 +7,7 @@ import numpy as np
 
 from catalog.errors import NotFoundError
 from catalog.records import Stream
-from catalog.science.correlation.refusals import LOW_COEFFICIENT, REASONS
+from catalog.science.correlation.refusals import REASONS, SAME_SAMPLES
 from catalog.science.multiplets.settings import FamilySettings
 from catalog.science.relocation.problem import Bools, Columns, Floats, Ints, Tally
 from catalog.store import arrays, correlations, streams
@@ -16,6 +16,7 @@ from catalog.workflows.correlate.history import pair_keys, positions
 from catalog.workflows.sites import Sites, label
 
 _EXPONENTS = {"coefficient": 1.0, "squared": 0.5}
+_CHANCE = 0.7  # the sign of a smaller peak is chance, whatever limit `correlate` was given
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,8 +30,8 @@ class Coefficients(Columns):
 
 def read(
     session: Session, event_ids: Ints, as_of: int, settings: FamilySettings, removed: Tally
-) -> tuple[Coefficients, set[int]]:
-    """The latest for each pair, station and phase, and the ids of the files that they come from."""
+) -> tuple[Coefficients, Ints, set[int]]:
+    """The latest for each pair, station and phase; the pairs whose windows are the same samples; the files' ids."""
     pairs = arrays.pairs(session, "correlation", event_ids, as_of)
     if not len(pairs):
         raise NotFoundError(
@@ -38,11 +39,12 @@ def read(
         )
     times = arrays.differential_times(session, pairs["id"], "coefficient")
     if exponent := _EXPONENTS.get(settings.cc_weight):
-        weight = np.where((times["weight"] >= 0) & (times["weight"] <= 1), times["weight"], np.nan)
+        least = -1 if exponent == 1 else 0
+        weight = np.where((times["weight"] >= least) & (times["weight"] <= 1), times["weight"], np.nan)
         times["coefficient"] = np.where(np.isnan(times["coefficient"]), weight**exponent, times["coefficient"])
     is_known = removed.keep("times whose weight is not known to be a coefficient", ~np.isnan(times["coefficient"]))
     refused = correlations.refusals(session, pairs["id"][pairs["file_id"] == 0].tolist())
-    is_weak = refused["reason"] == REASONS[LOW_COEFFICIENT]  # the sign of such a peak is chance
+    is_weak = refused["coefficient"] > -_CHANCE
     refused["coefficient"][is_weak] = np.abs(refused["coefficient"][is_weak])
     if not is_known.any() and not len(refused):
         raise NotFoundError(
@@ -60,6 +62,7 @@ def read(
     last_run = np.zeros(len(key), np.int64)
     np.maximum.at(last_run, key, pairs["run_id"][pair])
     wanted = removed.keep("coefficients that a later run replaced", pairs["run_id"][pair] == last_run[key])
+    is_same = wanted & np.append(np.zeros(is_known.sum(), bool), refused["reason"] == REASONS[SAME_SAMPLES])
     wanted &= ~np.isnan(value)
     is_of_phase = np.array([phase in settings.phases for phase in "PS"])[wave]
     wanted[wanted] = removed.keep("coefficients by --phases", is_of_phase[wanted])
@@ -67,7 +70,8 @@ def read(
         wanted[wanted] = removed.keep("coefficients by --stations", _named(names, settings)[station][wanted])
     event1, event2 = (positions(event_ids, pairs[f"event{end}_id"])[pair] for end in (1, 2))
     found = Coefficients(event1, event2, station, value, np.arange(len(value)) < is_known.sum())
-    return found.take(wanted), set(pairs["file_id"].tolist()) - {0}
+    twice = np.unique(np.sort(np.column_stack([event1, event2])[is_same]), axis=0)
+    return found.take(wanted), twice, set(pairs["file_id"].tolist()) - {0}
 
 
 def _stations(codes: dict[int, Stream], sites: Sites, stream_id: Ints) -> tuple[Ints, list[str]]:

@@ -14,7 +14,7 @@ from catalog.store.session import Session
 from catalog.workflows.correlate.history import positions
 from catalog.workflows.correlate.plan import Request
 from catalog.workflows.families import amplitudes, coefficients
-from catalog.workflows.messages import listed, warn
+from catalog.workflows.messages import listed, some, warn
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,7 +37,7 @@ def find(session: Session, request: Request, settings: FamilySettings, removed: 
     origins = arrays.events(session, request.version_id, request.event_ids, request.as_of)
     origins = origins[np.argsort(origins["time_us"], kind="stable")]
     event_ids, count = origins["event_id"], len(origins)
-    rows, file_ids = coefficients.read(session, event_ids, request.as_of, settings, removed)
+    rows, twice, file_ids = coefficients.read(session, event_ids, request.as_of, settings, removed)
     every = grouping.similarities(rows.event1, rows.event2, rows.station, rows.value, 1)
     best = settings.best_of(len(np.unique(rows.station)), float(np.median(every.station_count))) if len(every) else 1
     similar = grouping.similarities(rows.event1, rows.event2, rows.station, rows.value, best)
@@ -49,6 +49,12 @@ def find(session: Session, request: Request, settings: FamilySettings, removed: 
     family = np.full(count, -1)
     for number, members in enumerate(groups):
         family[members] = number
+    if doubled := [" and ".join(origins["name"][two]) for two in twice if family[two[0]] == family[two[1]] >= 0]:
+        warn(
+            warnings,
+            f"Members of one family have their waves at the same moment: {some('pair', doubled)}. If a pair is one "
+            "earthquake, it counts twice. `catalog review reject` one of each.",
+        )
 
     good = rows.take(rows.is_time & (rows.value >= settings.threshold) & (family[rows.event1] == family[rows.event2]))
     good_count = np.bincount(np.concatenate([good.event1, good.event2]), minlength=count)
