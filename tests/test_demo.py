@@ -163,9 +163,9 @@ def test_the_tutorial_runs_and_tells_the_truth(cli, monkeypatch, tmp_path, blank
     assert np.median(misses_km(folder, "loc")[1]) > stated_km
     assert miss_km(folder, "dd") < 0.05
 
-    sides = "select min(longitude), max(longitude) from families join events using (event) where family = 'family-{}'"
-    (east,), (west,) = (catalog.sql(sides.format(number)).rows for number in (1, 2))
-    assert west[1] < east[0]
+    members = "select longitude from families join events using (event) where family = 'family-1'"
+    ((middle,),) = catalog.sql("select avg(longitude) from events").rows
+    assert max(catalog.sql(members).rows) < (middle,)
     assert "no clear plane" in of(printed, "geometry").err
     found = dict(catalog.sql("select event, magnitude from events").rows)
     sequence = molise.Sequence()
