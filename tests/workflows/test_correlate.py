@@ -235,6 +235,14 @@ def test_unequal_rates_and_turned_sensors(made, file, write):
     assert value(file, "select min(coefficient) from correlations where station = 'ST0'") > 0.95
 
 
+def test_a_change_of_location_code_is_counted(tmp_path, file):
+    made = study(tmp_path / "study", 3, 2, size_km=0.005)
+    made.write(3, {n._replace(location="00") if n.station == "ST1" else n: s for n, s in made.traces(3).items()})
+    catalog.ingest(made.folder, db=file)
+    result = correlate(db=file)
+    assert (result.measured, result.removed) == (8, {"comparisons between two location codes of a station": 4})
+
+
 def test_swapping_a_pair_flips_its_times(made, file):
     catalog.ingest(made.folder, db=file)
     one, two = (correlate_pair(*names, db=file).times for names in (("2", "5"), ("5", "2")))

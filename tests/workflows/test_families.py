@@ -11,6 +11,7 @@ from studies import phases, rows, value
 
 import catalog
 from catalog.errors import NotFoundError
+from catalog.records import Stream
 from catalog.science.correlation.settings import CorrelationSettings
 from catalog.science.multiplets.grouping import Similarities, groups
 from catalog.science.multiplets.settings import FamilySettings
@@ -87,12 +88,18 @@ def test_imported_coefficients(db, write):
     assert "chains" in families(db=db, settings=chain).warnings[0]
 
 
-def test_a_reversal_is_unlike_whatever_the_limit_of_correlate(tmp_path):
+def test_a_reversal_is_unlike_at_any_limit_and_an_unequal_gain_is_noticed(tmp_path):
     made, db = study(tmp_path / "study", 3, size_km=0.005), tmp_path / "c.db"
-    made.write(3, {stream: replace(s, samples=-s.samples) for stream, s in made.traces(3).items()})
+    for event, sign in ((1, 1), (2, 1), (3, -1)):
+        gains = {Stream("XX", "ST2", "", "HHZ"): 30}
+        made.write(
+            event, {n: replace(s, samples=sign * gains.get(n, 1) * s.samples) for n, s in made.traces(event).items()}
+        )
     catalog.ingest(made.folder, db=db)
     assert correlate(db=db, settings=CorrelationSettings(min_coefficient=1)).refused == {"low coefficient": 24}
-    assert [family.events for family in families(db=db).families] == [["1", "2"]]
+    result = families(db=db)
+    assert [family.events for family in result.families] == [["1", "2"]]
+    assert "times S at 1 station (XX.ST2)" in result.warnings[0]
 
 
 def test_imported_negative_coefficients_are_unlike_and_are_exported_as_given(write, tmp_path):

@@ -32,7 +32,9 @@ def pair_figure(event1: str, event2: str, comparisons: Mapping[str, Comparison])
         for top, bottom, title, label in zip(grid[0], grid[-1], ("", "Coefficient", "Coherency"), labels, strict=True):
             top.set_title(title)
             bottom.set_xlabel(label)
-        grid[0, 1].locator_params("x", nbins=2, symmetric=True)
+        tick_s = float(f"{0.7 * max(comparisons[name].lags_s[-1] for name in shown):.1g}")
+        grid[-1, 1].set_xticks([-tick_s, 0, tick_s], [f"\N{MINUS SIGN}{tick_s:g}", "0", f"{tick_s:g}"])
+        grid[-1, 0].locator_params("x", nbins=6)
         names = [f"event {event1}", f"event {event2}, aligned{part}"]
         figure.legend(grid[0, 0].lines[:2], names, loc="outside upper left", ncols=2 if len("".join(names)) < 80 else 1)
         grid[0, 2].set_xlim(

@@ -99,6 +99,8 @@ class Plan:
         self._instrument = np.array([kinds.index(kind) for kind in kinds], int)[windows.source]
         self.event1, self.event2 = self._pairs()
         self.keys = pair_keys(self.origins["event_id"][self.event1], self.origins["event_id"][self.event2])
+        if apart := self._count_apart():
+            self.removed["comparisons between two location codes of a station"] = apart
         self._pair_run = self.history.pair_runs(self.keys, self.settings)
 
     def afresh(self) -> "Plan":
@@ -147,6 +149,18 @@ class Plan:
     @cached_property
     def _figures(self) -> Floats:
         return np.array([(s.rate_hz, s.before, s.length, s.lags, s.is_usable) for s in self.shapes]).reshape(-1, 5).T
+
+    def _count_apart(self) -> int:
+        """How often both events of a pair have a wave at a station, but at no location code in common."""
+        stations: dict[tuple[str, str], list[int]] = {}
+        for number, place in enumerate(self.layout.places):
+            stations.setdefault(place[:2], []).append(number)
+        count = 0
+        for places in (own for own in stations.values() if len(own) > 1):
+            has_window = self.table.reshape(len(self.table), -1, 2)[:, places] >= 0
+            one, two = has_window[self.event1], has_window[self.event2]
+            count += int((one.any(axis=1) & two.any(axis=1) & ~(one & two).any(axis=1)).sum())
+        return count
 
     def _pairs(self) -> tuple[Ints, Ints]:
         origins, settings = self.origins, self.settings

@@ -39,7 +39,9 @@ def find(session: Session, request: Request, settings: FamilySettings, removed: 
     event_ids, count = origins["event_id"], len(origins)
     rows, twice, file_ids = coefficients.read(session, event_ids, request.as_of, settings, removed)
     every = grouping.similarities(rows.event1, rows.event2, rows.station, rows.value, 1)
-    best = settings.best_of(len(np.unique(rows.station)), float(np.median(every.station_count))) if len(every) else 1
+    if not len(every):
+        raise NotFoundError(f"No pair has a coefficient.{listed(removed)} The view `correlation_refusals` says why.")
+    best = settings.best_of(len(np.unique(rows.station)), float(np.median(every.station_count)))
     similar = grouping.similarities(rows.event1, rows.event2, rows.station, rows.value, best)
     if too_few := len(every) - len(similar):
         removed[f"pairs with fewer than {best} stations"] = too_few

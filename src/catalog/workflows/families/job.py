@@ -22,6 +22,8 @@ from catalog.workflows.invocation import Database
 from catalog.workflows.messages import some, warn
 from catalog.workflows.sites import label
 
+_MOST_P_TO_S = 4.0  # a double couple gives more only near a node of S
+
 
 @dataclass(frozen=True)
 class Multiplet:
@@ -90,6 +92,12 @@ def families(
     if not listed:
         best = f"The greatest similarity is {found.similarities.value.max():.2f}"
         warn(warnings, f"No family is found. {best}; see --threshold and --min-size.")
+    if loud := _loud_verticals(listed):
+        warn(
+            warnings,
+            f"P is over {_MOST_P_TO_S:g} times S at {some('station', loud)}, so the vertical may have a higher gain "
+            "than the horizontals. Such ratios only compare events at one station.",
+        )
     if record and (stale := sorted({n for n in earlier if n.rpartition("-")[0] == name} - {f.name for f in listed})):
         warn(warnings, f"These stay as an earlier run made them: {some('family name', stale)}.")
     counts = len(found.origins), len(found.similarities), sum(family.size for family in listed)
@@ -130,6 +138,14 @@ def _describe(name: str, found: Found, number: int) -> Multiplet:
         p_to_s={station: float(np.median(values)) for station, values in sorted(ratios.items())},
         events=origins["name"][members].tolist(),
     )
+
+
+def _loud_verticals(listed: list[Multiplet]) -> list[str]:
+    ratios: dict[str, list[float]] = {}
+    for family in listed:
+        for station, ratio in family.p_to_s.items():
+            ratios.setdefault(station, []).append(ratio)
+    return sorted(station for station, own in ratios.items() if np.median(own) > _MOST_P_TO_S)
 
 
 def _save(session: Session, run_id: int, found: Found, listed: list[Multiplet]) -> None:
