@@ -6,7 +6,6 @@ from typing import Any
 
 import numpy as np
 
-from catalog.store.runs import chain as chain
 from catalog.store.session import Session
 
 _WAVE = "CASE phase WHEN 'S' THEN 1 ELSE 0 END"
