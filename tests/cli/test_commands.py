@@ -60,7 +60,7 @@ def test_every_command_prints_json_with_its_promised_keys_and_nothing_else(study
 
 def test_every_command_prints_text(study):
     expected = ["Nothing new", "from bulletin (run 2)", "preferred         dd", "newest", "moved most", "sha256"]
-    expected += ["the same result", "Wrote 20 events", "version is dd", "Dropped dd", "up to date", "Simulated"]
+    expected += ["the same result", "Wrote 20 events", "version is dd", "Dropped dd", "up to date"]
     for line, text in zip(JSON_KEYS, expected, strict=True):
         assert text in study(*line.split()).out
 

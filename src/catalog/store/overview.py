@@ -145,7 +145,10 @@ def first_times_us(session: Session) -> list[int | None]:
 
 
 def unassociated_picks(session: Session) -> int:
-    return int(session.scalar("SELECT count(*) FROM pick WHERE event_id IS NULL"))
+    """Less those that a later row has given an event."""
+    sql = """SELECT count(*) FROM pick p
+             WHERE event_id IS NULL AND NOT EXISTS (SELECT 1 FROM pick WHERE replaces_pick_id = p.id)"""
+    return int(session.scalar(sql))
 
 
 def unlocated_events(session: Session) -> list[int]:

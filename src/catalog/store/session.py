@@ -104,7 +104,9 @@ class Session:
     def _for_driver(self, sql: str, parameters: dict[str, Any]) -> tuple[str, dict[str, Any]]:
         for name in set(re.findall(r"\bIN :(\w+)", sql)):
             values = list(parameters[name])
-            member = f"IN (SELECT value FROM json_each(:{name}))" if self.is_sqlite else f"= ANY(:{name})"
+            # PostgreSQL hashes a list only if it has the column's own type, and else takes quadratic time.
+            typed = f"CAST(:{name} AS bigint[])" if values and type(values[0]) is int else f":{name}"
+            member = f"IN (SELECT value FROM json_each(:{name}))" if self.is_sqlite else f"= ANY({typed})"
             sql = re.sub(rf"\bIN :{name}\b", member, sql)
             parameters[name] = json.dumps(values) if self.is_sqlite else values
         if not self.is_sqlite:

@@ -55,7 +55,7 @@ def relocate(
 
     if study:
         problem = study_schedule.as_hypodd_reads(problem, study)
-        settings = replace(settings, min_coefficient=-1.0)
+        settings = replace(settings, min_coefficient=0.0)
     tracer, tally = Tracer(problem.model, spherical=study is None), Tally()
     data = prepare(problem, settings, tracer, tally, keep_unweighted=study is not None)
     frame = Frame(problem.start)
