@@ -55,12 +55,6 @@ def scans(session: Session, run_id: int) -> list[tuple[int, int]]:
     return [(row[0], row[1]) for row in session.rows(sql, run=run_id)]
 
 
-def link_run(session: Session, run_id: int, continues_run_id: int | None, *, is_last: bool) -> None:
-    """Complete the row of a run that is one batch of several."""
-    sql = "UPDATE run SET outcome = :outcome, continues_run_id = :previous WHERE id = :run"
-    session.execute(sql, outcome="finished" if is_last else "checkpoint", previous=continues_run_id, run=run_id)
-
-
 def loose_periods(session: Session, length_us: int, as_of: int) -> list[tuple[int, int]]:
     """The starts of the periods of this length, counted from 1970, that hold loose picks, each with each stream."""
     start = "time_us - (time_us % :length + :length) % :length"

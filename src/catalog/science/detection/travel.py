@@ -49,7 +49,7 @@ class Table:
         tracer = Tracer(model or ASSUMED_MODEL)
         times_s = np.array([tracer.trace(distance_km, depth_km, usual_km, wave).time_s for wave in (P, S)])
         slowness = times_s / np.hypot(distance_km, depth_km - usual_km)
-        by_s_minus_p = np.array(s_minus_p.distance_km(tracer, _S_MINUS_P_S))
+        by_s_minus_p = np.array(s_minus_p.distance_km(tracer, _S_MINUS_P_S), np.float64)
         return cls(top_km, slowness.reshape(2, _NODES, _NODES), by_s_minus_p, model is None)
 
     def times_s(self, sources_km: Floats, sensors_km: Floats, wave: np.ndarray) -> Floats:

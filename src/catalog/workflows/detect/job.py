@@ -176,7 +176,7 @@ class _Job:
                 saver.save(found)
             if is_last:
                 self._warn()
-            detections.link_run(session, run_id, self.runs[-1] if self.runs else None, is_last=is_last)
+            runs.link(session, run_id, self.runs[-1] if self.runs else None, is_last=is_last)
             runs.finish(session, run_id, _figures(self.tally.counts - before, work) | {"warnings": self.warnings})
             session.refresh_statistics()
         self.runs.append(run_id)
