@@ -5,6 +5,7 @@ import json
 import re
 import shlex
 import shutil
+from importlib import import_module
 from pathlib import Path
 
 import numpy as np
@@ -14,6 +15,7 @@ from pyproj import Geod
 from studies import phases
 
 import catalog
+from catalog.report.figure import rendered
 from catalog.science.seismograms import Seismograms
 from catalog.workflows.demo import molise
 from catalog.workflows.demo.files import demo_files
@@ -38,9 +40,9 @@ def no_figures(monkeypatch):
 
 @pytest.fixture
 def blank_pictures(monkeypatch):
-    """Every figure is made, but an empty one is saved in its place, which takes far less time."""
-    save = Figure.savefig
-    monkeypatch.setattr(Figure, "savefig", lambda _, *where, **how: save(Figure((1, 1)), *where, **how))
+    """Every figure is made, but an empty one is rendered in its place, which takes far less time."""
+    for module in ("report.page", "workflows.supplement.job"):
+        monkeypatch.setattr(import_module(f"catalog.{module}"), "rendered", lambda _, kind: rendered(Figure(), kind))
 
 
 @pytest.fixture(scope="module")
