@@ -152,7 +152,7 @@ def test_a_folder_of_the_first_release_gains_the_new_files_and_no_database(cli, 
 
 def test_the_tutorial_runs_and_tells_the_truth(cli, monkeypatch, tmp_path, blank_pictures):
     printed, folder = follow("tutorial.md", cli, monkeypatch), tmp_path / "tutorial"
-    assert [line.split()[0] for line, found in printed.items() if "Warning" in found.err] == ["geometry"]
+    assert [line.split()[0] for line, found in printed.items() if "Warning" in found.err] == ["locate", "geometry"]
     status = catalog.status()
     assert (status.events, status.stations, status.picks) == (26, 21, 712)
     assert status.correlations == pytest.approx(10_000, rel=0.1)

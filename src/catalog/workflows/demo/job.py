@@ -124,7 +124,10 @@ def _say(step: str, outcome: str) -> None:
 
 @contextmanager
 def _a_line_a_step() -> Iterator[None]:
-    """Hold back the steps' own progress, but not their warnings. One notice does for all that they compile."""
+    """Hold back the steps' own progress. One notice does for all that they compile.
+
+    Warnings pass, but for that of `locate` on how far off the bulletin is: it is meant to be, as the result shows.
+    """
     has_announced = False
 
     def passes(record: logging.LogRecord) -> bool:
@@ -132,7 +135,7 @@ def _a_line_a_step() -> Iterator[None]:
         if record.getMessage().startswith("Compiling") and not has_announced:
             has_announced = True
             _progress.info("Compiling each solver for this machine when it is needed. This adds up to a minute, once.")
-        return record.levelno >= logging.WARNING
+        return record.levelno >= logging.WARNING and f"version {_BULLETIN} has them" not in record.getMessage()
 
     log.addFilter(passes)
     try:
