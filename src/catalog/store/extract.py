@@ -55,6 +55,8 @@ class Extract:
     ) -> None:
         """Of these events in this version, and of these further runs."""
         self._session = session
+        if not session.is_sqlite:  # a plan that does not know its lists takes them for short
+            session.execute("SET LOCAL plan_cache_mode = force_custom_plan")
         self._followed: set[int] = set()
         self.ids: dict[str, set[int]] = {name: set() for name in tables()}
         self.ids["event"].update(event_ids)
@@ -69,6 +71,8 @@ class Extract:
 
     def condition(self, table: Table) -> Condition:
         sql = self._sql(table)
+        if not self._session.is_sqlite:  # which searches a list for every row, unless it has the column's own type
+            sql = re.sub(r"IN (:\w+)", r"= ANY(CAST(\1 AS bigint[]))", sql)
         return Condition(sql, {name: sorted(self.ids[name]) for name in re.findall(r":(\w+)", sql)})
 
     def _sql(self, table: Table) -> str:
@@ -80,11 +84,15 @@ class Extract:
             return RULED[table.name]
         tests = []
         for position, (column, target) in enumerate(owners(table).items()):
-            among = (
-                f":{target}" if target in CHOSEN else f"(SELECT id FROM {target} WHERE {self._sql(tables()[target])})"
-            )
             # The plus keeps SQLite from probing an index with every combination of two long lists.
-            test = f"{'+' * (position > 0)}{column} IN {among}"
+            name = f"{'+' * (position > 0)}{column}"
+            if target in CHOSEN:
+                test = f"{name} IN :{target}"
+            elif column in table.optional:  # beside an OR, PostgreSQL would go through a long subquery for every row
+                owner = f"{target}.id = {table.name}.{column} AND {self._sql(tables()[target])}"
+                test = f"EXISTS (SELECT 1 FROM {target} WHERE {owner})"
+            else:
+                test = f"{name} IN (SELECT id FROM {target} WHERE {self._sql(tables()[target])})"
             tests.append(f"({column} IS NULL OR {test})" if column in table.optional else test)
         if set(owners(table)) <= table.optional:
             tests.append(f"coalesce({', '.join(owners(table))}, NULL) IS NOT NULL")

@@ -161,9 +161,8 @@ def _select(session: Session, version: versions.Version | None, selection: Selec
 def _write_figures(folder: Path, plates: list[Plate]) -> None:
     (folder / words.FIGURES).mkdir()
     for plate in plates:
-        write_bytes(folder / words.FIGURES / f"{plate.name}.png", rendered(plate.figure, "png"))
-        plate.figure.set_layout_engine("none")  # laying it out is half the cost, and is done
-        write_bytes(folder / words.FIGURES / f"{plate.name}.pdf", rendered(plate.figure, "pdf"))
+        for kind in ("png", "pdf"):
+            write_bytes(folder / words.FIGURES / f"{plate.name}.{kind}", rendered(plate.figure, kind))
     write_bytes(folder / words.CAPTIONS, words.captions(plates).encode(errors="replace"))
 
 

@@ -12,7 +12,7 @@ from catalog.formats import supplement
 from catalog.formats.output import replacing
 from catalog.formats.table import write_csv
 from catalog.records import Stream
-from catalog.store import correlations, events, models, published, runs, versions, views
+from catalog.store import events, models, published, runs, versions, views
 from catalog.store.session import Session
 from catalog.store.stations import StoredStation
 from catalog.workflows.sites import Sites
@@ -136,9 +136,7 @@ class _Source:
         if version and version.kind == "relocation" and not version.is_ingested:
             record = runs.get(session, version.run_id)
             as_of = record.as_of_run or 0
-            left_out = {
-                n for run_id in record.settings.get("without_run", ()) for n in correlations.chain(session, run_id)
-            }
+            left_out = {n for run_id in record.settings.get("without_run", ()) for n in runs.chain(session, run_id)}
         at = {column: position for position, column in enumerate(session.columns_of(view))}
         run, withdrawal, sites = at["run"], at.get("withdrawn_by_run"), Sites.stored(session, as_of)
 
