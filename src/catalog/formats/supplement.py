@@ -106,8 +106,13 @@ def read_stations(path: Path, problems: Problems) -> Iterator[Station]:
         try:
             start_us, end_us = (values.iso_time_us(row[n]) if row[n] else None for n in ("start_time", "end_time"))
             yield Station(
-                *(unguarded(row["network"]), unguarded(row["station"])),
-                *(float(row["latitude"]), float(row["longitude"]), number(row["elevation_m"]), start_us, end_us),
+                network=unguarded(row["network"]),
+                code=unguarded(row["station"]),
+                latitude=float(row["latitude"]),
+                longitude=float(row["longitude"]),
+                elevation_m=number(row["elevation_m"]),
+                start_us=start_us,
+                end_us=end_us,
                 site=unguarded(row["site"]) or None,
                 p_delay_s=number(row["p_delay_s"]),
                 s_delay_s=number(row["s_delay_s"]),

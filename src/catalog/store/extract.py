@@ -71,8 +71,6 @@ class Extract:
 
     def condition(self, table: Table) -> Condition:
         sql = self._sql(table)
-        if not self._session.is_sqlite:  # which searches a list for every row, unless it has the column's own type
-            sql = re.sub(r"IN (:\w+)", r"= ANY(CAST(\1 AS bigint[]))", sql)
         return Condition(sql, {name: sorted(self.ids[name]) for name in re.findall(r":(\w+)", sql)})
 
     def _sql(self, table: Table) -> str:
