@@ -7,7 +7,7 @@ SELECT
     o.latitude AS latitude, -- degrees north
     o.longitude AS longitude, -- degrees east
     o.depth_km AS depth_km, -- km below sea level
-    o.status AS status, -- `reported`, `rejected` (by its own locator), `detected`, `located`, `relocated`, or why the parent's origin was kept: `not_selected`, `too_few_picks`, `too_few_stations`, `too_far`, `nothing_to_fix`, `no_location`, `unlinked`, `undetermined`, `other_cluster`, `data_rejected`, `airquake`
+    o.status AS status, -- `reported`, `rejected` (by its own locator, until it is located anew), `detected`, `located`, `relocated`, or why the parent's origin was kept: `not_selected`, `too_few_picks`, `too_few_stations`, `unknown_stations`, `gap_too_wide`, `too_far`, `nothing_to_fix`, `no_location`, `unlinked`, `undetermined`, `other_cluster`, `data_rejected`, `airquake`
     o.rms_s AS rms_s, -- weighted RMS of the pick residuals, s
     o.gap_deg AS gap_deg, -- largest azimuthal gap between stations, degrees
     o.quality AS quality, -- Hypoellipse's grade from the larger of `sigma_horizontal_km` and `sigma_depth_km`: A up to 1.34 km, B 2.67, C 5.35, else D

@@ -39,9 +39,9 @@ def worst_km_s(result, model=ROMANO):
     return np.abs(result.velocity_km_s - layering.at_tops(model))[result.resolved].max()
 
 
-@pytest.mark.parametrize(("percent", "vp_vs"), [(10, VP_VS), (-10, VP_VS), (ZIGZAG, None)])
-def test_romanos_model_comes_back_from_starts_ten_percent_off(sulmona, percent, vp_vs):
-    result = inverted(sulmona, off_by(percent), vp_vs=vp_vs)
+@pytest.mark.parametrize(("percent", "vp_vs"), [(10, None), (-10, VP_VS), (ZIGZAG, None)])
+def test_romanos_model_comes_back_from_starts_ten_percent_off(sulmona, solved, percent, vp_vs):
+    result = solved if np.all(percent == 10) else inverted(sulmona, off_by(percent), vp_vs=vp_vs)
     assert result.inversion.best.converged
     assert result.resolved.tolist() == [[True] * 5 + [False] * 2] * 2  # no event is deeper than 24 km
     assert worst_km_s(result) < 0.1
@@ -80,6 +80,15 @@ def test_the_errors_of_velocities_and_corrections_are_true():
         of_corrections += list((result.delay_s - simulated.delay_s).flat[1:] / result.delay_error_s.flat[1:])
     for misses in (of_velocities, of_corrections):
         assert 0.65 < np.sqrt(np.mean(np.square(misses))) < 1.35
+
+
+def test_the_errors_of_one_tight_cluster_allow_for_its_shift_against_the_corrections():
+    """By the formal errors alone, this one lies nearly five sigma off."""
+    cluster = study(60, 12, spread=0.1, seed=1)
+    inversion = inverted(cluster, off_by(5)).inversion
+    miss_km = misses_m(cluster.truth, inversion.origins) / 1000
+    squares = np.einsum("ei,eij,ej->e", miss_km, np.linalg.inv(inversion.origins.covariance[:, :3, :3]), miss_km)
+    assert inversion.appraisal.is_one_cluster and np.mean(squares < 7.81) > 0.8
 
 
 def test_structure_that_the_model_lacks_widens_the_errors(sulmona, solved):

@@ -125,7 +125,7 @@ def test_the_figures_of_a_symmetric_network_have_closed_forms():
 def test_ellipsoids_hold_the_truth_as_often_as_they_say(loss, stations, stated_s):
     """Gaussian errors in the right model. Unless they are stated, the locator does not know that S is worse."""
     random = np.random.default_rng(3)
-    truth, problem = recorded(random.uniform([-8, -8, 5], [8, 8, 15], (2500, 3)), ring(stations, (6, 30)), GRADIENT)
+    truth, problem = recorded(random.uniform([-8, -8, 5], [8, 8, 15], (2500, 3)), ring(stations, (6, 30)), HALF_SPACE)
     sigma_s = 0.03 * (1 + problem.picks.phase)
     problem = late(problem, random.normal(0, sigma_s))
     if stated_s:
@@ -221,6 +221,13 @@ def test_two_depths_that_fit_alike_are_reported():
         assert sorted([found.depth_km[0], found.other_depth_km[0]]) == pytest.approx([1, 7], abs=0.1)
 
 
+def test_two_stage_allows_for_a_minimum_at_another_epicentre():
+    line_km = [(east, 0.002 * (-1) ** east, 0) for east in (-21, -10, 1, 12, 23)]
+    _, problem = recorded([(3, 15, 6)], [*line_km, (0, 0, 9)], HALF_SPACE)
+    found = locate(late(problem, np.random.default_rng(5).normal(0, 0.02, 12)), Settings(method="two-stage")).origins
+    assert np.sqrt(found.covariance[0, 1, 1]) > 15
+
+
 def test_the_depths_of_bottari_and_neris_tables_are_told_apart():
     table_iii = [[2, 12.6, 13.5, 16.1, 16.6, 16.6, 16.6], [6, 14.2, 15, 15.3, 15.3, 15.3, 15.3]]
     table_iv = [[2, 11.2, 12.8, 11.1, 12.8, 11.1, 12.8], [6, 8.6, 12.9, 11.1, 12.8, 11.1, 12.8]]
@@ -278,6 +285,20 @@ def test_a_second_pick_of_one_arrival_is_not_counted_but_a_later_branch_is():
     _, problem = recorded([(0, 0, 5)], ring(6, (20, 220)), waves=(0, 0, 2))
     solution = locate(problem)
     assert (solution.origins.phase_count[0], solution.removed) == (7, {"second picks of one phase at one sensor": 11})
+
+
+def test_an_unused_pick_does_not_hide_a_used_one_of_its_arrival():
+    truth, problem = recorded([(0, 0, 5)], ring(), waves=(0, 0))
+    is_first = np.arange(16) % 2 == 0
+    found = locate(replace(late(problem, 5.0 * is_first), sigma_s=np.where(is_first, np.inf, 0.1))).origins
+    assert found.phase_count[0] == 8 and np.abs(misses_m(truth, found)).max() < 10
+
+
+def test_stations_are_counted_by_name_however_close():
+    truth, problem = recorded([(0.05, 0.02, 0.1)], [(0.06 * (n % 3), 0.06 * (n // 3), 0) for n in range(9)], HALF_SPACE)
+    found = locate(replace(problem, station=np.array([0, 0, 1, 2, 3, 4, 5, 6, 7])), Settings(loss="l2")).origins
+    assert found.station_count[0] == 8 and np.abs(misses_m(truth, found)).max() < 10
+    assert locate(replace(problem, station=np.arange(9) // 5)).status[0] == "too_few_stations"
 
 
 @pytest.mark.parametrize(

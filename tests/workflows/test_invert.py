@@ -1,6 +1,7 @@
 """`catalog invert`, from files to the stored model and its use."""
 
 import json
+import shutil
 from dataclasses import replace
 from datetime import UTC, datetime, timedelta
 
@@ -21,7 +22,7 @@ from catalog.workflows.locate.job import locate
 FIRST = datetime(2020, 1, 1, tzinfo=UTC)
 KEYS = """run model version parent events statuses events_used picks_used outliers overdetermination dispersion
 solved_for reference_station start_rms_s rms_s converged iterations layers model_layers corrections starts removed
-warnings rms_without_outliers_s median_model_sigma_km"""
+warnings rms_without_outliers_s velest_rms_s median_model_sigma_km"""
 
 
 @pytest.fixture(scope="module")
@@ -34,30 +35,37 @@ def simulated():
     return replace(whole, picks=picks.take(kept))
 
 
-@pytest.fixture
-def files(simulated, write):
+def written(folder, sites, picks):
     """Picks with no origins."""
-
-    def files(picks=simulated.picks):
-        sites, start = simulated.sites, off_by(5)
-        readings = zip(picks.event.tolist(), picks.site, picks.phase, picks.travel_time_s, strict=True)
-        tables = {
-            "picks.csv": ["event,station,phase,time"]
-            + [f"{e + 1},ST{s},{'PS'[w]},{FIRST + timedelta(e, t):%FT%T.%f}" for e, s, w, t in readings],
-            "stations.csv": ["station,latitude,longitude,elevation_m"]
-            + [f"ST{n},{sites.latitude[n]},{sites.longitude[n]},{-1000 * sites.depth_km[n]}" for n in range(12)],
-            "start.csv": ["top_km,vp_km_s,vs_km_s"]
-            + [f"{top},{vp},{vs}" for top, vp, vs in zip(start.top_km, start.vp_km_s, start.vs_km_s, strict=True)],
-        }
-        return [write(name, "\n".join(lines) + "\n") for name, lines in tables.items()]
-
-    return files
+    start, readings = off_by(5), zip(picks.event.tolist(), picks.site, picks.phase, picks.travel_time_s, strict=True)
+    tables = {
+        "picks.csv": ["event,station,phase,time"]
+        + [f"{e + 1},ST{s},{'PS'[w]},{FIRST + timedelta(e, t):%FT%T.%f}" for e, s, w, t in readings],
+        "stations.csv": ["station,latitude,longitude,elevation_m"]
+        + [f"ST{n},{sites.latitude[n]},{sites.longitude[n]},{-1000 * sites.depth_km[n]}" for n in range(12)],
+        "start.csv": ["top_km,vp_km_s,vs_km_s"]
+        + [f"{top},{vp},{vs}" for top, vp, vs in zip(start.top_km, start.vp_km_s, start.vs_km_s, strict=True)],
+    }
+    for name, lines in tables.items():
+        (folder / name).write_text("\n".join(lines) + "\n")
+    return [folder / name for name in tables]
 
 
 @pytest.fixture
-def ingested(files, tmp_path):
-    catalog.ingest(files(), db=tmp_path / "catalog.db")
-    return tmp_path / "catalog.db"
+def files(simulated, tmp_path):
+    return lambda picks=simulated.picks: written(tmp_path, simulated.sites, picks)
+
+
+@pytest.fixture(scope="module")
+def template(simulated, tmp_path_factory):
+    folder = tmp_path_factory.mktemp("simulated")
+    catalog.ingest(written(folder, simulated.sites, simulated.picks), db=folder / "a.db")
+    return folder / "a.db"
+
+
+@pytest.fixture
+def ingested(template, tmp_path):
+    return shutil.copyfile(template, tmp_path / "catalog.db")
 
 
 def test_unlocated_picks_become_a_model_that_locate_uses(db, files, simulated):
@@ -135,7 +143,7 @@ def test_one_tight_cluster_gets_a_warning(files, tmp_path):
 
 def test_with_no_s_picks_vs_follows_vp(files, simulated, tmp_path):
     catalog.ingest(files(simulated.picks.take(simulated.picks.phase == 0)), db=tmp_path / "p.db")
-    result = invert(db=tmp_path / "p.db")
+    result = invert(db=tmp_path / "p.db", settings=InvertSettings(max_iterations=3))
     assert result.solved_for == "P" and {c.phase for c in result.corrections} == {"P"}
     assert [vp / vs for _, vp, vs, *_ in result.model_layers] == pytest.approx([1.85] * 7)
     assert not any(row.resolved for row in result.layers if row.phase == "S")
@@ -168,7 +176,7 @@ def test_a_name_that_was_taken_meanwhile_stores_nothing(ingested):
             locate(db=ingested, name="mine")
 
     with pytest.raises(DatabaseError, match="exists already"):
-        invert(db=ingested, name="mine", on_iteration=take_the_name)
+        invert(db=ingested, name="mine", on_iteration=take_the_name, settings=InvertSettings(max_iterations=1))
     assert value(ingested, "select count(distinct model) from models") == 1
 
 
@@ -178,15 +186,19 @@ def test_s_picks_alone_are_refused(files, simulated, tmp_path):
         invert(db=tmp_path / "s.db")
 
 
-@pytest.mark.parametrize("low_velocity_layers", [False, True])  # with them, VELEST's own misfit becomes NaN
-def test_central_italy_fits_as_well_as_by_velest(shared_data, tmp_path, low_velocity_layers):
+def test_central_italy_fits_as_well_as_by_velest(shared_data, tmp_path):
     folder, db = shared_data / "italy2016_velest", tmp_path / "italy.db"
     catalog.ingest([folder / f"italy.{kind}" for kind in ("pha", "sta", "mod")], db=db)
-    result = invert(db=db, settings=InvertSettings(low_velocity_layers=low_velocity_layers))
-    event, phase, residual_s = zip(*rows(db, "select event, phase, residual_s from residuals"), strict=True)
+    plain = invert(db=db)
+    # With low-velocity layers, VELEST's own misfit becomes NaN.
+    freer = invert(db=db, start="bulletin", model="italy", settings=InvertSettings(low_velocity_layers=True))
+    for result in (plain, freer):
+        assert (result.converged, result.events_used, result.picks_used) == (True, 895, 25_637)
+        assert result.velest_rms_s["0.75"] <= 0.181
+        resolved = {(row.phase, row.top_km) for row in result.layers if row.resolved}
+        assert {("P", 5), ("S", 5)} <= resolved and not any(top_km < 0 or top_km > 20 for _, top_km in resolved)
+    query = "select event, phase, residual_s from residuals where version = 'min1d'"
+    event, phase, residual_s = zip(*rows(db, query), strict=True)
     event, weight = np.unique(event, return_inverse=True)[1], np.where(np.array(phase) == "S", 0.75, 1)
     weight /= (np.bincount(event, weight) / np.bincount(event))[event]
-    assert (result.converged, result.events_used, len(residual_s)) == (True, 895, 25_637)
-    assert np.std(weight * residual_s) <= 0.181
-    resolved = {(row.phase, row.top_km) for row in result.layers if row.resolved}
-    assert {("P", 5), ("S", 5)} <= resolved and not any(top_km < 0 or top_km > 20 for _, top_km in resolved)
+    assert plain.velest_rms_s["0.75"] == pytest.approx(np.std(weight * residual_s))

@@ -9,7 +9,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 from scenes import misses_m
-from studies import MODEL, STATIONS, phase_block, positions, rows, value
+from studies import MODEL, STATIONS, execute, phase_block, positions, rows, value
 
 import catalog
 from catalog.errors import CatalogError
@@ -57,6 +57,44 @@ def test_an_event_that_is_not_located_keeps_what_it_has(db, exact, write):
     assert value(db, "select time from events where event = 'lone'").startswith("2021-01-01T00:00:09.")
     assert catalog.rerun(result.run, db=db).same
     assert catalog.relocate(db=db).statuses["no_location"] == 1
+
+
+def test_missing_stations_and_rejected_origins_are_named_as_such(db, exact, write):
+    far = [f"{station} {2 + n} 1 {phase}" for station in ("NEW1", "NEW2", "NEW3") for n, phase in enumerate("PS")]
+    blocks = phase_block("far", picks=far) + phase_block("few", "2021 1 1 0 0 0", picks=far[:2])
+    catalog.ingest([*(exact[2][name] for name in ("phase.dat", "station.dat", "model.csv")), write("a", blocks)], db=db)
+    execute(
+        db, "UPDATE origin SET status = 'rejected' WHERE event_id IN (SELECT id FROM event WHERE name IN ('1', '2'))"
+    )
+    chosen = catalog.Selection(events=["1", "3", "far", "few"])
+    result = locate(db=db, selection=chosen)
+    query = "select status from locations where version = 'loc' and event in ('1', '2', 'far', 'few') order by event"
+    assert rows(db, query) == [("located",), ("rejected",), ("unknown_stations",), ("too_few_picks",)]
+    assert catalog.rerun(result.run, db=db).same
+    held = locate(db=db, start="bulletin", selection=chosen, settings=Settings(fix_depth=True))
+    assert held.statuses["nothing_to_fix"] == 1
+
+
+def test_a_common_shift_and_a_mixture_with_relocations_get_warnings(exact, tmp_path):
+    db = tmp_path / "a.db"
+    catalog.ingest(exact[2].values(), db=db)
+    locate(db=db)
+    catalog.relocate(db=db)
+    (warning,) = locate(db=db, selection=catalog.Selection(events=["1"])).warnings
+    assert "relocations of 19 events from dd" in warning
+    execute(db, "UPDATE origin SET depth_km = depth_km + 2")
+    (warning,) = locate(db=db, start="loc").warnings
+    assert "together 2.0 km above where version loc has them" in warning
+
+
+def test_a_wild_first_pick_at_a_far_station_is_not_the_only_start(shared_data, tmp_path, write):
+    folder, db = shared_data / "calaveras", tmp_path / "a.db"
+    blocks = re.findall(r"(?m)^#[^#]*", (folder / "Calaveras.pha").read_text())
+    (wild,) = (block for block in blocks if block.splitlines()[0].endswith(" 18608"))
+    catalog.ingest([write("a.pha", "".join([wild, *blocks[-3:]])), folder / "station.dat", folder / "model.csv"], db=db)
+    locate(db=db, settings=Settings(fix_depth=True))
+    theirs, ours = rows(db, "select latitude, longitude from locations where event = '18608' order by version")
+    assert geodesy.distance_azimuth(*theirs, *ours)[0] < 3
 
 
 def test_delays_of_station_files_are_applied_unless_refused(db, exact, write):

@@ -64,6 +64,15 @@ def test_rejecting_flags_and_spares_what_was_restored(db, write):
     assert value(db, "select count(review) from picks") == 0
 
 
+def test_a_wrong_pick_is_rejected_with_its_repeat_on_another_component(write, tmp_path):
+    head, *lines = picks().splitlines()
+    twice = [f"{line},{channel}" for line in lines for channel in (["HHN", "HHE"] if ",S," in line else ["HHZ"])]
+    catalog.ingest(write("picks.csv", "\n".join([f"{head},channel", *twice])), db=tmp_path / "a.db")
+    assert wadati(db=tmp_path / "a.db", reject=True).rejected == 3
+    review("restore", "2", station="ST3", phase="P", db=tmp_path / "a.db")
+    assert wadati(db=tmp_path / "a.db").outliers == []
+
+
 def test_command_and_plates(cli, write, tmp_path):
     origins = "event,time,latitude,longitude,depth_km\n1,2020-01-01T00:00:00,46,8,5\n"
     catalog.ingest([write("picks.csv", picks()), write("origins.csv", origins)])

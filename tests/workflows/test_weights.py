@@ -5,10 +5,11 @@ from functools import partial
 import numpy as np
 import pytest
 from scenes import scene
-from studies import STATIONS, rows, write_problem
+from studies import STATIONS, rows, value, write_problem
 
 import catalog
 from catalog.errors import CatalogError
+from catalog.science.location.settings import Settings
 from catalog.science.simulation import EXACT, Coverage
 from catalog.store import address, connection, runs, versions
 from catalog.workflows.locate.job import locate
@@ -94,6 +95,17 @@ def test_commands(cli, write, tmp_path):
     assert catalog.rerun(found["run"]).same
     assert "commas" in cli("weights", "define", "a", "--ratios", "1;2", status=1).err
     assert "error_median_s" in cli("weights", "stats", "--no-record").out
+
+
+def test_static_terms_take_their_freedom_from_all_events_and_not_from_the_selected(noisy, tmp_path):
+    db, some = tmp_path / "a.db", catalog.Selection(events=["1", "2", "3", "4", "5", "6"])
+    catalog.ingest([noisy[name] for name in ("phase.dat", "station.dat", "model.csv")], db=db)
+    freedom = []
+    for terms in ("none", "static"):
+        locate(db=db, settings=Settings(station_terms=terms))
+        freedom.append(sum(c.degrees_of_freedom for c in fit_weights("a", db=db, selection=some, record=False).classes))
+    picks = value(db, "select avg(pick_count) from station_corrections")
+    assert freedom[1] / freedom[0] == pytest.approx(1 - 1 / picks, abs=0.03)
 
 
 def test_known_errors_come_back_from_the_residuals_of_locate(db, tmp_path):

@@ -158,6 +158,7 @@ def _print(result: "InvertResult") -> None:
             "overdetermination": f"{result.overdetermination:.2f}",
             "RMS": f"{result.start_rms_s:.4f} s in the starting model, {result.rms_s:.4f} s now"
             + f", {result.rms_without_outliers_s:.4f} s without outliers" * (result.outliers > 0),
+            "VELEST's RMS": ", ".join(f"{s:.4f} s at swtfac {weight}" for weight, s in result.velest_rms_s.items()),
             "corrections": largest
             and f"{len(result.corrections):,}, relative to P at {result.reference_station}; "
             f"the largest is {largest.delay_s:+.2f} s for {largest.phase} at {largest.station}",

@@ -17,7 +17,7 @@ if TYPE_CHECKING:
 
 HELP = "Look at events and picks, and accept, reject, restore or re-pick them. Nothing is deleted."
 _Events = Annotated[list[str] | None, Argument(metavar="[EVENT]...", help="Events, by name.", show_default=False)]
-_From = Annotated[str | None, Option("--from", metavar="VERSION", help="The version whose locations count.")]
+_From = Annotated[str | None, Option("--from", metavar="NAME", help="The version whose locations count.")]
 _State = Annotated[
     str | None, Option(metavar="WORD", help="Only these: candidate, unreviewed, accepted, rejected or replaced.")
 ]

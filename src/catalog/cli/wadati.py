@@ -18,7 +18,7 @@ def wadati(
     db: str | None,
     selection: "Selection",
     version: Annotated[
-        str | None, Option("--from", metavar="VERSION", help="The version that a selection applies to.")
+        str | None, Option("--from", metavar="NAME", help="The version that a selection applies to.")
     ] = None,
     max_residual_s: Annotated[
         float | None,
@@ -69,7 +69,7 @@ def _print(r: "WadatiResult") -> None:
         ],
     )
     print_line()
-    doubtful = sum(not outlier.certain for outlier in r.outliers) // 2
+    doubtful = len({(outlier.event, outlier.station) for outlier in r.outliers if not outlier.certain})
     print_facts(
         {
             "Vp/Vs": f"{after[1]}, from {counted(r.events, 'event')}",
@@ -77,6 +77,7 @@ def _print(r: "WadatiResult") -> None:
             "P or S in doubt": f"{counted(doubtful, 'time')}; both count as outliers" if doubtful else None,
             "most stations disagree in": some("event", r.unresolved_events) if r.unresolved_events else None,
             "rejected": f"{r.rejected:,}; see `catalog review list --picks --state rejected`" if r.rejected else None,
+            "run": None if r.run is None else str(r.run),
         }
     )
     if worst := sorted(r.outliers, key=lambda outlier: -abs(outlier.late_s))[:_WORST]:

@@ -16,7 +16,7 @@ if TYPE_CHECKING:
 
 HELP = "Weighting schemes for picks, and statistics of reading errors and residuals."
 _NewName = Annotated[str, Argument(metavar="NAME", help="The name of the new scheme.")]
-_From = Annotated[str | None, Option("--from", metavar="VERSION", help="The version whose residuals are used.")]
+_From = Annotated[str | None, Option("--from", metavar="NAME", help="The version whose residuals are used.")]
 _Limits = Annotated[
     str | None, Option(metavar="S,S,S,S", help="For each code, the reading error below which a pick has it.")
 ]
@@ -128,7 +128,7 @@ def fit(
         )
         for c in result.classes
     ]
-    print_table(["phase", "code", "sigma_s", "+-", "picks", "outliers", "freedom", ""], rows)
+    print_table(["phase", "code", "sigma_s", "its error", "picks", "outliers", "degrees of freedom", ""], rows)
     if result.run is not None:
         print_line(f"Stored from the residuals of {result.version}. Use it with --weights {name}.")
 

@@ -1,6 +1,7 @@
 """Figures of absolute locations."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -13,23 +14,28 @@ from catalog.science.location.solution import Origins
 from catalog.science.relocation.problem import Floats, Positions
 
 _LABELS = ("East (km)", "North (km)", "Depth (km)")
+_LEAST_SITES = 6
 _SECTIONS = (("Map", 0, 1), ("East-west section", 0, 2), ("North-south section", 1, 2))
 
 
 def overview(origins: Origins, sites: Positions, layer_tops_km: Sequence[float]) -> Figure:
     """A map, the depths against the model's interfaces, at which bad locations gather, and the RMS residuals."""
     centre = geodesy.centre(origins.latitude, origins.longitude)
+    events_km, sites_km = (np.array(geodesy.offsets_km(*centre, p.latitude, p.longitude)) for p in (origins, sites))
+    # A regional network would shrink a cluster to a dot.
+    distance_km = np.hypot(*sites_km)
+    is_near = distance_km <= max(2 * np.hypot(*events_km).max(), np.sort(distance_km)[:_LEAST_SITES][-1])
     with drawing(4.4) as figure:
         axes = figure.subplot_mosaic("md;mr", width_ratios=[1.7, 1])
         low_km, high_km = np.quantile(origins.depth_km, [0, 0.99])
-        axes["m"].scatter(*geodesy.offsets_km(*centre, sites.latitude, sites.longitude), s=28, marker="^", color=GREY)
-        dots = axes["m"].scatter(
-            *geodesy.offsets_km(*centre, origins.latitude, origins.longitude),
-            **{"c": origins.depth_km, "cmap": f"{COLOUR_MAP}_r", "vmin": low_km, "vmax": high_km},
-            **{"s": 7, "linewidths": 0, "rasterized": True},
-        )
+        axes["m"].scatter(sites_km[0, is_near], sites_km[1, is_near], s=28, marker="^", color=GREY)
+        colours: dict[str, Any] = {"c": origins.depth_km, "cmap": f"{COLOUR_MAP}_r", "vmin": low_km, "vmax": high_km}
+        dots = axes["m"].scatter(events_km[0], events_km[1], s=7, linewidths=0, rasterized=True, **colours)
         figure.colorbar(dots, label=_LABELS[2], location="bottom", shrink=0.6, extend="max")
-        title = f"{len(origins):,} events about {centre[0]:.3f}°, {centre[1]:.3f}°, and stations"
+        title = f"{len(origins):,} events about {centre[0]:.3f}°, {centre[1]:.3f}°\n"
+        title += (
+            "and their stations" if is_near.all() else f"and the nearest {is_near.sum()} of {len(sites):,} stations"
+        )
         axes["m"].set(xlabel=_LABELS[0], ylabel=_LABELS[1], title=title)
         axes["m"].set_aspect("equal", "datalim")
         axes["d"].hist(origins.depth_km, 50, orientation="horizontal", color=BLUE)

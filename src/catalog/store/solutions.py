@@ -7,6 +7,7 @@ import numpy as np
 
 from catalog.store.session import Session
 
+REJECTED = "rejected"  # the status of an origin that its own locator gave up
 _CHUNK_ROWS = 100_000
 _NOT_INHERITED = ("id", "run_id", "file_id", "version_id", "status", "cluster", "resource_id")
 
@@ -30,12 +31,16 @@ def add_origins(
 def inherit_origins(
     session: Session, run_id: int, version_id: int, parent_id: int, event_ids: list[int], status: str
 ) -> None:
-    """Copy the parent's origins of these events, with their residuals, under a status that says why."""
+    """Copy the parent's origins of these events, with their residuals, under a status that says why.
+
+    One that its own locator rejected stays so, lest it pass for a sound one.
+    """
     inherited = ", ".join(name for name in session.columns_of("origin") if name not in _NOT_INHERITED)
     values = {"run": run_id, "version": version_id, "parent": parent_id, "first": session.next_id("origin")}
     session.execute(
         f"""INSERT INTO origin (id, run_id, version_id, status, {inherited})
-            SELECT :first - 1 + row_number() OVER (ORDER BY event_id), :run, :version, :status, {inherited}
+            SELECT :first - 1 + row_number() OVER (ORDER BY event_id), :run, :version,
+                   CASE status WHEN '{REJECTED}' THEN status ELSE :status END, {inherited}
             FROM origin WHERE version_id = :parent AND is_preferred AND event_id IN :events""",
         status=status,
         events=event_ids,

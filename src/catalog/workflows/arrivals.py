@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from catalog.science.relocation.problem import Ints
 from catalog.store import arrays, versions
 from catalog.store.session import Session
 from catalog.workflows.loading import Loaded, load
@@ -16,6 +17,12 @@ class Arrivals:
 
     origins: np.ndarray  # rows as `arrays.origins` gives them, in time order
     loaded: Loaded  # with no differential times
+
+    @property
+    def stations(self) -> Ints:
+        """A number for each site, which the sensors of one station share."""
+        names = [site[:2] for site in self.loaded.sites]
+        return np.cumsum([n > 0 and name != names[n - 1] for n, name in enumerate(names)], dtype=np.int64)
 
 
 def start_version(session: Session, name: str | None) -> versions.Version | None:
@@ -34,5 +41,5 @@ def read(
 ) -> Arrivals:
     rows = arrays.events(session, version_id, event_ids, as_of)
     rows = rows[np.argsort(rows["time_us"], kind="stable")]
-    options = {"without_runs": without_runs, "keep_unplaced": keep_unplaced}
-    return Arrivals(rows, load(session, rows, as_of, with_times=False, **options))  # type: ignore[arg-type]
+    loaded = load(session, rows, as_of, without_runs=without_runs, keep_unplaced=keep_unplaced, with_times=False)
+    return Arrivals(rows, loaded)

@@ -11,7 +11,7 @@ from catalog.errors import NotFoundError
 from catalog.science import geodesy
 from catalog.science.relocation.problem import Ints, Positions
 from catalog.science.relocation.rays import cartesian_km
-from catalog.store import arrays, runs, versions
+from catalog.store import arrays, runs, solutions, versions
 from catalog.store.session import Session
 
 SAME_M = 0.001
@@ -69,7 +69,11 @@ def with_version(
         raise NotFoundError(f"The version that run {run.run} made was dropped, so there is nothing to compare with.")
     stored = arrays.origins(session, version.id, run.run)
     then = dict(zip(stored["event_id"].tolist(), stored["status"].tolist(), strict=True))
-    changed = sum(statuses.get(event_id, "not_selected") != then.get(event_id) for event_id in {*statuses, *then})
+    # A rejected origin keeps its status for as long as it is not moved.
+    kept = set(stored["event_id"][stored["status"] == solutions.REJECTED].tolist()) - set(moved_ids.tolist())
+    changed = sum(
+        statuses.get(event_id, "not_selected") != then.get(event_id) for event_id in {*statuses, *then} - kept
+    )
     both = np.isin(moved_ids, stored["event_id"][np.isfinite(stored["latitude"])])
     stored = stored[np.searchsorted(stored["event_id"], moved_ids[both])]
     before_km = geodesy.cartesian_km(stored["latitude"], stored["longitude"], stored["depth_km"])

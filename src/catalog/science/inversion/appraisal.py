@@ -5,13 +5,16 @@ from typing import Final
 
 import numpy as np
 
+from catalog.science import geodesy
 from catalog.science.inversion import layering
 from catalog.science.inversion.reduction import Reduced, reduce, velocity_directions
 from catalog.science.inversion.state import State
+from catalog.science.location.station_terms import carried_covariance
 from catalog.science.relocation.problem import Bools, Floats, Ints
 
 _CHUNK_EVENTS = 1000
 _SURE = 2.5  # standard errors: 99 %
+_LEAST_SPREAD = 0.15  # of the epicentres, against the distance to the stations
 
 RESOLVED_KM_S: Final = 0.1
 MIN_RAYS: Final = 10
@@ -31,6 +34,7 @@ class Appraisal:
     delay_error_s: Floats
     carried: Floats  # (events, 4, 4): what the errors of model and corrections add to a hypocentre's covariance
     unknown_count: int  # hypocentres, velocities that a ray touches, and corrections
+    is_one_cluster: bool  # too tight to tell its position from the corrections
 
     def doubts(self, envelope_km_s: Floats | None) -> np.ndarray:
         """For each velocity, the first reason not to call it resolved, or None."""
@@ -69,6 +73,11 @@ def appraise(state: State) -> Appraisal:
     variance = np.maximum(np.diag(covariance)[:count], (scatter**2).sum(axis=0))
     excess = np.maximum((shifts**2).sum(axis=0) - np.einsum("mi,mi->i", following, covariance @ following), 0)
 
+    carried, is_one_cluster = _carried(reduced, covariance) + np.diag(excess), _is_one_cluster(state)
+    if is_one_cluster:  # the formal errors take the scatter of its locations for true differences between its rays
+        fit = state.fit
+        carried += carried_covariance(fit, data.delay_s - np.mean(data.delay_s[fit.used]))
+
     def by_layer(values: Floats) -> Floats:
         return np.resize(values, (2, len(model.top_km)))
 
@@ -82,9 +91,16 @@ def appraise(state: State) -> Appraisal:
         pull_km_s=by_layer(pull) * layering.at_tops(model),
         is_held=unknowns.is_held_by_ban(state.values),
         delay_error_s=np.sqrt(np.diag(covariance)[count:]),
-        carried=_carried(reduced, covariance) + np.diag(excess),
+        carried=carried,
         unknown_count=4 * events + int(np.count_nonzero(touched)) + unknowns.term_count,
+        is_one_cluster=is_one_cluster,
     )
+
+
+def _is_one_cluster(state: State) -> bool:
+    fit, epicentres = state.fit, (state.hypocentres.latitude, state.hypocentres.longitude)
+    radius_km = np.quantile(geodesy.distance_azimuth(*geodesy.centre(*epicentres), *epicentres)[0], 0.9)
+    return bool(state.unknowns.term_count and radius_km < _LEAST_SPREAD * np.median(fit.traced.distance_km[fit.used]))
 
 
 def _carried(reduced: Reduced, shared_covariance: Floats) -> Floats:

@@ -8,7 +8,7 @@ import numpy as np
 from catalog.science import geodesy
 from catalog.science.inversion.settings import InvertSettings
 from catalog.science.location.locator import Problem, locate
-from catalog.science.location.readings import LOCATED, TOO_FEW_PICKS, Hypocentres, arrange, shortfall, stations_of
+from catalog.science.location.readings import LOCATED, TOO_FEW_PICKS, Hypocentres, arrange, shortfall
 from catalog.science.location.search import Task
 from catalog.science.relocation.problem import Ints, Tally
 from catalog.science.relocation.rays import gaps_deg
@@ -48,7 +48,7 @@ def choose(problem: Problem, settings: InvertSettings) -> Chosen:
     task, readings, count = fit.task, fit.task.readings, len(fit.task)
     used, is_near = np.isfinite(readings.sigma_s), fit.traced.distance_km <= settings.max_distance_km
     used &= removed.keep("picks by --max-distance-km", is_near | ~used)
-    own = shortfall(readings, used, stations_of(task.sites), task.free, count)
+    own = shortfall(readings, used, task.station, task.free, count)
     own[np.bincount(readings.event[used], minlength=count) < settings.min_picks] = TOO_FEW_PICKS
     gap_deg = gaps_deg(fit.traced.azimuth_deg[used], readings.event[used], count)
     own[(own == LOCATED) & (gap_deg > settings.gap_limit_deg)] = GAP_TOO_WIDE

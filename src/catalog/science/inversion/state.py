@@ -99,6 +99,13 @@ class State:
         """Of all the picks that are used, outliers too, weighted by their stated errors."""
         return float(np.sqrt(self.fit.square.sum() / self.weights.precision.sum()))
 
+    def velest_rms_s(self, s_weight: float) -> float:
+        """VELEST's statistic: the scatter of residual times weight, with each event's weights scaled to a mean of 1."""
+        fit = self.fit
+        weight = np.sqrt(self.weights.precision) * s_weight ** (self.task.readings.phase & 1)
+        weight *= (fit.total(fit.used) / fit.total(weight))[fit.event]
+        return float(np.std((weight * fit.residual_s)[fit.used]))
+
     @property
     def rms_without_outliers_s(self) -> float:
         fits = self.fit.trust == 1

@@ -4,13 +4,14 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from catalog.science.location._descent import DEPTH, EAST, MISFIT, NORTH, PRECISION
+from catalog.science.location._descent import DEPTH, EAST, MISFIT, NORTH, PRECISION, TIME
 from catalog.science.location.search import Ends, Search
 from catalog.science.relocation.problem import Floats, sum_by
 from catalog.science.relocation.rays import gaps_deg
 
 BELOW_SURFACE_KM = np.array([0.7, 3.3, 8.5, 19.0])  # off the round depths, at which models have their interfaces
 _SAME_BASIN_KM = 0.2
+_ASIDE_KM = 0.03  # from right under a sensor no way is downhill
 _OUTSIDE_GAP_DEG = 180.0
 _SUSPECT_MISFIT = 9.0  # times the median event's, for each pick
 
@@ -38,6 +39,19 @@ def rough_minima(search: Search, depths_km: Sequence[float] | None = None) -> En
     if search.task.free[EAST]:
         starts += _around_the_network(search, first)
     return first + search.descend(starts, is_exact=False, known=known)
+
+
+def from_two_sensors(search: Search) -> Ends:
+    """Epicentres at the present depths, also from under a later arrival: the first may be a wild pick, far away."""
+    first = search.descend(search.here(), hold=(DEPTH,), is_exact=False)
+    if not search.task.free[EAST]:
+        return first
+    task, used, starts = search.task, search.picks[:, PRECISION] > 0, search.here()
+    order = np.lexsort((np.where(used, search.picks[:, TIME], np.inf), task.readings.event))
+    rank = np.maximum(np.bincount(task.readings.event[used], minlength=len(task)) // 5, 2)
+    starts.state[:, :2] = search.picks[order[task.bounds[:-1] + rank], :2] + _ASIDE_KM
+    known = np.column_stack([first.state[:, :3], np.full(len(task), _SAME_BASIN_KM)])
+    return first + search.descend(starts, hold=(DEPTH,), is_exact=False, known=known)
 
 
 def _around_the_network(search: Search, first: Ends) -> Ends:

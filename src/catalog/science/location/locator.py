@@ -15,13 +15,12 @@ from catalog.science.location.readings import (
     Readings,
     arrange,
     shortfall,
-    stations_of,
 )
 from catalog.science.location.search import Ends, Search, Task
 from catalog.science.location.settings import MAX_DEPTH_KM, Settings
 from catalog.science.location.solution import Origins, Residuals, Rivals, describe
 from catalog.science.location.weighing import shares
-from catalog.science.relocation.problem import Bools, Floats, Picks, Positions, Tally
+from catalog.science.relocation.problem import Bools, Floats, Ints, Picks, Positions, Tally
 from catalog.science.traveltime.model import VelocityModel
 from catalog.science.traveltime.tracer import MAX_DISTANCE_KM, Tracer
 
@@ -30,7 +29,7 @@ _ROUGH_SIGMAS_S = (1.0, 0.25)
 _REWEIGHINGS = 2
 _TERM_ROUNDS = 30
 _SETTLED_S = 0.0005
-_NEIGHBOUR_FACTORS = (8, 6, 4, 3, 2, 2, 1, 1, 1, 1, 1, 1)  # the neighbourhood shrinks, as in Lin & Shearer (2005)
+_NEIGHBOUR_FACTORS = (8, 6, 4, 3, 2, 1, 1, 1)  # the neighbourhood shrinks, as in Lin & Shearer (2005)
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,6 +43,11 @@ class Problem:
     are_absolute: bool  # else the sigmas give only the ratios between the picks
     delay_s: Floats  # of each pick
     given: Hypocentres  # read only where the settings fix something
+    station: Ints | None = None  # of each site, rising: the sensors of a station share a number. None if none do
+
+    @property
+    def stations(self) -> Ints:
+        return np.arange(len(self.sites)) if self.station is None else self.station
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,24 +64,19 @@ class Solution:
 
 
 def locate(problem: Problem, settings: Settings | None = None) -> Solution:
-    return _solve(problem, settings or Settings(), moves=True)
-
-
-def _solve(problem: Problem, settings: Settings, *, moves: bool) -> Solution:
-    tally, count = Tally(), len(problem.given)
+    settings, tally, count = settings or Settings(), Tally(), len(problem.given)
     tracer, free = Tracer(problem.model), np.array(settings.free)
-    wanted = np.array(["P" in settings.phases, "S" in settings.phases])[problem.picks.phase & 1]
+    wanted = np.array(settings.waves)[problem.picks.phase & 1]
     everything = arrange(problem.picks, problem.sigma_s, problem.delay_s, tally)
     wanted = tally.keep("picks of a phase that was not asked for", wanted[everything.pick])
     readings = replace(everything, sigma_s=np.where(wanted, everything.sigma_s, np.inf))
-    status = shortfall(readings, np.isfinite(readings.sigma_s), stations_of(problem.sites), free, count)
+    status = shortfall(readings, np.isfinite(readings.sigma_s), problem.stations, free, count)
     given = np.column_stack(list(vars(problem.given).values()))
-    status[np.isnan(given[:, ~free | (not moves)]).any(axis=1)] = NOTHING_TO_FIX
+    status[np.isnan(given[:, ~free]).any(axis=1)] = NOTHING_TO_FIX
     found = None
     while found is None and (able := status == LOCATED).any():
         run = _Run(_task(tracer, problem, readings, able, free), problem.given.take(able), problem, settings)
-        lost = run.search() if moves else run.stay(problem.given.take(able))
-        if lost.any():  # they would spoil the others' weights and terms
+        if (lost := run.search()).any():  # they would spoil the others' weights and terms
             status[np.flatnonzero(able)[lost]] = TOO_FAR
         else:
             found = run
@@ -90,11 +89,6 @@ def _solve(problem: Problem, settings: Settings, *, moves: bool) -> Solution:
     return Solution(
         status, origins, residuals, distances[0], distances[1], tally, found.static, found.cycles, found.fit
     )
-
-
-def assess(problem: Problem, hypocentres: Hypocentres, settings: Settings | None = None) -> Solution:
-    """The residuals and errors of hypocentres that were found elsewhere. NaN marks an event with none."""
-    return _solve(replace(problem, given=hypocentres), settings or Settings(), moves=False)
 
 
 def cube(solution: Solution, side_km: float) -> grid.Cube:
@@ -110,7 +104,8 @@ def _task(tracer: Tracer, problem: Problem, readings: Readings, able: Bools, fre
     highest_km = np.minimum.reduceat(problem.sites.depth_km[readings.site], readings.bounds(int(able.sum()))[:-1])
     # Models often begin far above any ground, just to lie above every station.
     ground_km = min(problem.sites.depth_km.min(), 0.0)
-    return Task(tracer, problem.sites, readings, np.minimum(highest_km, max(problem.model.top_km[0], ground_km)), free)
+    top_km = np.minimum(highest_km, max(problem.model.top_km[0], ground_km))
+    return Task(tracer, problem.sites, problem.stations, readings, top_km, free)
 
 
 class _Run:
@@ -147,14 +142,6 @@ class _Run:
         nearest_km = np.minimum.reduceat(np.where(fit.used, fit.traced.distance_km, np.inf), self.task.bounds[:-1])
         return ~(nearest_km <= MAX_DISTANCE_KM) | (self.task.free[DEPTH] & (self.now.depth_km >= MAX_DEPTH_KM))
 
-    def stay(self, hypocentres: Hypocentres) -> Bools:
-        self.now = hypocentres
-        for _ in range(_REWEIGHINGS):
-            self._reweigh()
-        self.ends = self.best = self._search().here()
-        self.fit = Fit(self.task, self.now, self.weights)
-        return np.zeros(len(self.task), bool)
-
     def finish(self, tally: Tally) -> tuple[Origins, Residuals]:
         given_s = self.task.readings.delay_s
         has_terms = self.settings.station_terms != "none"
@@ -177,7 +164,10 @@ class _Run:
             origins, residuals = describe(fit, covariance + carried, covariance, rivals)
         else:
             origins, residuals = describe(fit, covariance, None, rivals)
-        return origins if self.cycles is None else _with_cycles(origins, self.cycles), residuals
+        if self.settings.method == "two-stage":
+            self.cycles = two_stage.cycles(self._search(), self.settings.start_depths_km)
+            origins = _with_cycles(origins, self.cycles)
+        return origins, residuals
 
     def _search(self) -> Search:
         return Search(self.task, self.now, self.weights.precision, self.weights.core)
@@ -185,10 +175,9 @@ class _Run:
     def _approach(self) -> None:
         """A first location that one wild pick cannot spoil."""
         used = np.isfinite(self.task.readings.sigma_s)
-        for sigma_s, hold in zip(_ROUGH_SIGMAS_S, [(DEPTH,), ()], strict=True):
+        for sigma_s, minima in zip(_ROUGH_SIGMAS_S, (geiger.from_two_sensors, geiger.rough_minima), strict=True):
             search = Search(self.task, self.now, used / sigma_s**2, CORE)
-            ends = search.descend(search.here(), hold=hold, is_exact=False) if hold else geiger.rough_minima(search)
-            self.now = search.hypocentres(ends.best())
+            self.now = search.hypocentres(minima(search).best())
         self.weights = replace(self.weights, sigma_s=np.where(used, _ROUGH_SIGMAS_S[-1], np.inf))
 
     def _reweigh(self) -> Fit:
@@ -206,15 +195,17 @@ class _Run:
     def _explore(self) -> None:
         search, depths_km = self._search(), self.settings.start_depths_km
         if self.settings.method == "two-stage":
-            self.ends, self.cycles = two_stage.minima(search, depths_km)
+            ends = two_stage.minima(search, depths_km)
+            # It holds the epicentre, and so misses other minima that the errors must allow for.
+            self.ends, self.best = ends + geiger.minima(search, None), ends.best()
         else:
             self.ends = grid.minima(search) if self.settings.method == "grid" else geiger.minima(search, depths_km)
-        self.best = self.ends.best()
+            self.best = self.ends.best()
         self.now = search.hypocentres(self.best)
 
     def _add_terms(self) -> None:
         settings, anchor, readings = self.settings, station_terms.Anchor(self.now), self.task.readings
-        terms_s = np.zeros(2 * len(self.task.sites))
+        terms_s: Floats = np.zeros(2 * len(self.task.sites))
 
         def relocate(added_s: Floats) -> None:
             self.task = replace(self.task, readings=replace(readings, delay_s=readings.delay_s + added_s))
@@ -245,7 +236,7 @@ def _start(task: Task, given: Hypocentres) -> Hypocentres:
     latitude = task.sites.latitude[site] * (1 - 1e-5) + 3e-4
     epicentre = (latitude, task.sites.longitude[site] + 4e-4) if task.free[EAST] else (given.latitude, given.longitude)
     depth_km = task.top_km + geiger.BELOW_SURFACE_KM[2] if task.free[DEPTH] else given.depth_km
-    return Hypocentres(*epicentre, depth_km, np.zeros(len(task)) if task.free[TIME] else given.time_s)
+    return Hypocentres(epicentre[0], epicentre[1], depth_km, np.zeros(len(task)) if task.free[TIME] else given.time_s)
 
 
 def _with_cycles(origins: Origins, cycles: two_stage.Cycles) -> Origins:

@@ -54,9 +54,9 @@ class Readings(Columns):
 
 
 def arrange(picks: Picks, sigma_s: Floats, delay_s: Floats, tally: Tally) -> Readings:
-    """Of two picks of one arrival the earlier in `picks` stays. A sigma that is not finite means unused."""
+    """Of the picks of one arrival the first used one in `picks` stays. A sigma that is not finite means unused."""
     key = (picks.event.astype(np.int64) * (picks.site.max(initial=0) + 1) + picks.site) * 2 + (picks.phase & 1)
-    order = np.argsort(key, kind="stable")
+    order = np.argsort(2 * key + ~np.isfinite(sigma_s), kind="stable")
     key, is_first = key[order], np.diff(key[order], prepend=-1) != 0
     kept = is_first.copy()
     if not is_first.all():
@@ -78,9 +78,3 @@ def shortfall(readings: Readings, used: Bools, station: Ints, free: Bools, count
     picks, stations = sum_by(readings.event, used, count), readings.station_counts(used, station, count)
     reasons = [picks < max(free.sum(), 1), free[0] & (stations < 3)]
     return np.select(reasons, [TOO_FEW_PICKS, TOO_FEW_STATIONS], LOCATED).astype(object)
-
-
-def stations_of(sites: Positions) -> Ints:
-    """Sensors within about 100 m of one epicentre, next to each other in order, are one station."""
-    steps = np.abs(np.diff(sites.latitude, prepend=np.inf)) + np.abs(np.diff(sites.longitude, prepend=np.inf))
-    return np.cumsum(~(steps < 1e-3)) - 1

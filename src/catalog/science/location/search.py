@@ -24,6 +24,7 @@ class Task:
 
     tracer: Tracer
     sites: Positions
+    station: Ints  # of each site
     readings: Readings
     top_km: Floats  # the least depth of each event
     free: Bools  # east, north, depth, time
@@ -149,6 +150,6 @@ class Search:
     def at_depths(self, places: Ends, depths_km: Floats) -> Ends:
         """Each place at each of the depths, which are one row for all or a row a place, and kept below the surface."""
         depths_km = np.broadcast_to(depths_km, (len(places.event), np.shape(depths_km)[-1]))
-        event, state = (array.repeat(depths_km.shape[1], axis=0) for array in (places.event, places.state))
+        event, state = places.event.repeat(depths_km.shape[1]), places.state.repeat(depths_km.shape[1], axis=0)
         state[:, DEPTH] = np.maximum(depths_km.ravel(), self.task.top_km[event] + 0.01)
         return Ends(event, state)

@@ -71,6 +71,11 @@ class Settings:
             raise SettingsError("With place and time all fixed there is nothing to iterate: leave --station-terms out.")
 
     @property
+    def waves(self) -> tuple[bool, bool]:
+        """Whether P and S are used."""
+        return "P" in self.phases, "S" in self.phases
+
+    @property
     def free(self) -> tuple[bool, bool, bool, bool]:
         """Whether east, north, depth and origin time are solved for."""
         epicentre = not self.fix_epicentre and self.epicentre is None

@@ -6,7 +6,7 @@ import numpy as np
 
 from catalog.science.location._descent import DEPTH, MISFIT
 from catalog.science.location.fit import Fit
-from catalog.science.location.readings import Hypocentres, stations_of
+from catalog.science.location.readings import Hypocentres
 from catalog.science.location.search import Ends
 from catalog.science.relocation.problem import Columns, Floats, Ints
 from catalog.science.relocation.rays import gaps_deg
@@ -108,7 +108,7 @@ def describe(
         nearest_km=np.minimum.reduceat(np.where(fit.heeded, traced.distance_km, np.inf), first),
         phase_count=np.bincount(event, minlength=count),
         s_count=np.bincount(fit.event[fit.heeded & (readings.phase & 1 == 1)], minlength=count),
-        station_count=readings.station_counts(fit.heeded, stations_of(task.sites), count),
+        station_count=readings.station_counts(fit.heeded, task.station, count),
     )
     weight = fit.weight / np.maximum.reduceat(fit.weight, first)[fit.event]
     return origins, Residuals(

@@ -15,6 +15,7 @@ CYCLES = 12
 SAME_DEPTH_KM = 0.1  # the precision of their tables
 _REFINEMENTS = 30
 _FINEST_KM = 0.02
+_SETTLED_KM = 0.002
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,13 +40,12 @@ class Cycles:
         return np.take_along_axis(last, np.abs(last - depth_km[:, None]).argmax(axis=1)[:, None], axis=1)[:, 0]
 
 
-def minima(search: Search, depths_km: Sequence[float] | None) -> tuple[Ends, Cycles]:
+def minima(search: Search, depths_km: Sequence[float] | None) -> Ends:
     depths = np.array(depths_km or DEPTHS_KM)
     epicentres = _first_stage(search, depths)
     starts = search.at_depths(epicentres, depths)
     ends = search.descend(epicentres + starts, hold=(EAST, NORTH), is_exact=False).distinct(SAME_DEPTH_KM)
-    ends = search.descend(ends, hold=(EAST, NORTH))
-    return ends, _cycles(search, epicentres, starts.state[:, DEPTH].reshape(-1, len(depths)))
+    return search.descend(ends, hold=(EAST, NORTH))
 
 
 def _first_stage(search: Search, depths_km: Floats) -> Ends:
@@ -66,32 +66,35 @@ def _first_stage(search: Search, depths_km: Floats) -> Ends:
     return search.descend(best, hold=(DEPTH,))
 
 
-def _cycles(search: Search, epicentres: Ends, starts_km: Floats) -> Cycles:
-    task, count = search.task, len(epicentres.event)
+def cycles(search: Search, depths_km: Sequence[float] | None) -> Cycles:
+    """Under the centres of the search, which are the solutions."""
+    task, here, count = search.task, search.here(), len(search.task)
     used = search.picks[:, PRECISION] > 0
     picks, event, phase = search.picks[used], task.readings.event[used], task.readings.phase[used]
-    distance_km = np.hypot(*(picks[:, :2] - epicentres.state[event, :2]).T)
-    # The weights are those of the first stage's solution, so that the cycles are plain least squares.
-    solved = task.tracer.trace(distance_km, epicentres.state[event, DEPTH], picks[:, DEPTH], phase)
-    observed_s = picks[:, TIME] - epicentres.state[event, TIME]
+    distance_km, observed_s = search.distance_km[used], picks[:, TIME] - here.state[event, TIME]
+    # The weights are those of the solution, so that the cycles are plain least squares.
+    solved = task.tracer.trace(distance_km, here.state[event, DEPTH], picks[:, DEPTH], phase)
     weight = np.minimum(picks[:, PRECISION], search.core**2 / ((observed_s - solved.time_s) ** 2 + 1e-30))
+    weight /= sum_by(event, weight, count)[event]
 
-    def total(values: Floats) -> Floats:
-        return sum_by(event, weight * values, count)
-
-    history = np.empty((*starts_km.shape, 1 + CYCLES))
-    history[:, :, 0] = starts_km
-    weight /= total(np.ones(len(event)))[event]
-    for start, cycle in np.ndindex(starts_km.shape[1], CYCLES):
-        depth_km = history[:, start, cycle]
-        rays = task.tracer.trace(distance_km, depth_km[event], picks[:, DEPTH], phase)
+    def stepped(depth_km: Floats, moves: Bools) -> Floats:
+        rows = np.flatnonzero(moves[event])
+        own, share = event[rows], weight[rows]
+        rays = task.tracer.trace(distance_km[rows], depth_km[own], picks[rows, DEPTH], phase[rows])
         slope = rays.depth_derivative_s_km
         if task.free[TIME]:
-            slope = slope - total(slope)[event]
-        step_km = total(slope * (observed_s - rays.time_s)) / (total(slope**2) + 1e-12)
+            slope = slope - sum_by(own, share * slope, count)[own]
+        pull = sum_by(own, share * slope * (observed_s[rows] - rays.time_s), count)
+        step_km = pull / (sum_by(own, share * slope**2, count) + 1e-12)
         # They stop where a depth leaves the model. Here it goes half the way up, or to twice its depth and 30 km.
         below_km = depth_km - task.top_km
-        history[:, start, cycle + 1] = np.minimum(
-            depth_km + np.clip(step_km, -below_km / 2, below_km + 30), MAX_DEPTH_KM
-        )
+        return np.minimum(depth_km + np.clip(step_km, -below_km / 2, below_km + 30), MAX_DEPTH_KM)
+
+    starts_km = search.at_depths(here, np.array(depths_km or DEPTHS_KM)).state[:, DEPTH].reshape(count, -1)
+    history = np.repeat(starts_km[:, :, None], 1 + CYCLES, axis=2)
+    for depth_km in history.transpose(1, 2, 0):
+        moves = np.ones(count, bool)
+        for cycle in range(CYCLES):
+            depth_km[cycle + 1] = stepped(depth_km[cycle], moves) if moves.any() else depth_km[cycle]
+            moves &= np.abs(depth_km[cycle + 1] - depth_km[cycle]) > _SETTLED_KM
     return Cycles(history)

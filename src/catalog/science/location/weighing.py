@@ -3,7 +3,6 @@
 import numpy as np
 
 from catalog.science.location.fit import Fit
-from catalog.science.location.readings import stations_of
 from catalog.science.location.settings import Settings
 from catalog.science.relocation.problem import Bools, Floats, Tally
 from catalog.science.traveltime.tracer import MAX_DISTANCE_KM
@@ -24,7 +23,7 @@ def shares(fit: Fit, settings: Settings, tally: Tally) -> Floats:
 
     if settings.taper_km or distance_km.max() > MAX_DISTANCE_KM:
         rows = np.flatnonzero(usable)
-        key = fit.event[rows].astype(np.int64) * len(fit.task.sites) + stations_of(fit.task.sites)[readings.site[rows]]
+        key = fit.event[rows].astype(np.int64) * len(fit.task.sites) + fit.task.station[readings.site[rows]]
         one_a_station = rows[np.diff(key, prepend=-1) != 0]
         kept_km = _nth_least(fit, distance_km, one_a_station, _KEPT_STATIONS) + 0.1
         leave(f"picks at stations beyond {MAX_DISTANCE_KM:g} km", distance_km <= np.maximum(kept_km, MAX_DISTANCE_KM))

@@ -5,7 +5,6 @@ from typing import Any
 
 import numpy as np
 
-from catalog.science import geodesy
 from catalog.science.inversion import layering
 from catalog.science.inversion.appraisal import HELD_BY_BAN
 from catalog.science.inversion.choosing import NO_TERM
@@ -17,7 +16,7 @@ from catalog.workflows.messages import counted, some
 
 LEAST_OVERDETERMINATION = 1.5  # as in Romano et al. (2013)
 _OUTLIER_SHARE = 0.05
-_LEAST_SPREAD = 0.15  # of the epicentres, against the distance to the stations
+_VELEST_S_WEIGHTS = (1.0, 0.75, 0.5, 0.25)
 
 
 @dataclass(frozen=True)
@@ -80,6 +79,7 @@ class Findings:
     start_rms_s: float
     rms_s: float
     rms_without_outliers_s: float
+    velest_rms_s: dict[str, float]  # by its weight for S, `swtfac`
     converged: bool
     iterations: list[Iteration]
     layers: list[LayerVelocity]
@@ -114,6 +114,7 @@ def gather(inputs: Inputs, solved: Solved, settings: InvertSettings) -> Findings
         start_rms_s=next(s.start_rms_s for s in starts if s.name == inversion.outcomes[0].given),
         rms_s=state.rms_s,
         rms_without_outliers_s=state.rms_without_outliers_s,
+        velest_rms_s={f"{weight:g}": state.velest_rms_s(weight) for weight in _VELEST_S_WEIGHTS},
         converged=best.converged,
         iterations=best.iterations,
         layers=_layers(solved),
@@ -121,13 +122,6 @@ def gather(inputs: Inputs, solved: Solved, settings: InvertSettings) -> Findings
         corrections=_corrections(inputs, solved, settings.min_station_picks),
         starts=starts,
     )
-
-
-def _is_one_cluster(solved: Solved) -> bool:
-    fit = solved.inversion.best.state.fit
-    epicentres = fit.hypocentres.latitude, fit.hypocentres.longitude
-    radius_km = np.quantile(geodesy.distance_azimuth(*geodesy.centre(*epicentres), *epicentres)[0], 0.9)
-    return bool(radius_km < _LEAST_SPREAD * np.median(fit.traced.distance_km[fit.used]))
 
 
 def _layers(solved: Solved) -> list[LayerVelocity]:
@@ -172,10 +166,10 @@ def cautions(inputs: Inputs, solved: Solved, found: Findings, settings: InvertSe
             f"There are only {found.overdetermination:.2f} picks for each unknown, and {LEAST_OVERDETERMINATION} is "
             "the least that is usually trusted. Raise --min-picks, or select more events."
         )
-    if found.corrections and _is_one_cluster(solved):
+    if solved.inversion.appraisal.is_one_cluster:
         messages.append(
-            "The events lie too close together to tell their common position from the corrections, so it can be "
-            "wrong by much more than its errors. Add events from a wider region, or give --no-corrections."
+            "The events lie too close together to tell their common position from the corrections, so their errors "
+            "include what unknown delays of that size would do. Add events from a wider region."
         )
     if not terms.picks[:, 1].any():
         messages.append("There are no S picks, so Vs keeps its ratio to Vp.")

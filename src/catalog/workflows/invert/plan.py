@@ -78,7 +78,7 @@ def read(session: Session, plan: Plan) -> Inputs:
     problem = Problem(
         VelocityModel.from_layers(next(iter(plan.models.values())).layers),
         *(loaded.site_positions, loaded.picks, errors.sigma_s, errors.is_absolute),
-        *(np.zeros(len(loaded.picks)), Hypocentres.unknown(len(found.origins))),
+        *(np.zeros(len(loaded.picks)), Hypocentres.unknown(len(found.origins)), found.stations),
     )
     codes = [Stream(*site[:3]) for site in loaded.sites]
     number = {stream: n for n, stream in enumerate(sorted(set(codes)))}

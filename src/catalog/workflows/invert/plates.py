@@ -10,12 +10,12 @@ from catalog.workflows.messages import counted
 
 KISSLING = (
     "Kissling, E., Ellsworth, W. L., Eberhart-Phillips, D. and Kradolfer, U. (1994). Initial reference models in local "
-    "earthquake tomography. Journal of Geophysical Research 99(B10), 19635-19646."
+    "earthquake tomography. Journal of Geophysical Research 99, 19635-19646."
 )
 PAVLIS = (
     "Pavlis, G. L. and Booker, J. R. (1980). The mixed discrete-continuous inverse problem: application to the "
     "simultaneous determination of earthquake hypocenters and velocity structure. Journal of Geophysical Research "
-    "85(B9), 4801-4810."
+    "85(B9)."
 )
 
 

@@ -8,13 +8,14 @@ from catalog.store import runs
 from catalog.store.session import Session
 from catalog.workflows.comparing import Comparison, with_version
 from catalog.workflows.locate import saving
-from catalog.workflows.locate.plan import Plan, read
+from catalog.workflows.locate.plan import Plan, blame_stations, read
 
 
 def again(session: Session, run: runs.Run) -> Comparison:
     plan = Plan.of_run(session, run)
     inputs = read(session, plan)
     solution = locator.locate(inputs.problem, plan.settings)
+    blame_stations(session, plan, inputs, solution)
     statuses = dict(zip(inputs.origins["event_id"].tolist(), solution.status.tolist(), strict=True))
     if (found := solution.origins) is None:
         return with_version(session, run, statuses, np.empty(0, int), Positions(*np.empty((3, 0))), np.empty(0, int))

@@ -14,23 +14,17 @@ from catalog.science.location import locator, station_terms
 from catalog.science.location.readings import LOCATED
 from catalog.science.location.settings import Settings
 from catalog.science.location.solution import Origins
-from catalog.store import address, connection, models, runs, versions
+from catalog.store import address, arrays, connection, models, runs, versions
 from catalog.store.selection import Selection, select
 from catalog.workflows import arrivals, error_columns, invocation, plots, recording
 from catalog.workflows.invocation import Database
-from catalog.workflows.locate import drawing, saving
-from catalog.workflows.locate.plan import Inputs, Plan, read
+from catalog.workflows.locate import cautions, drawing, saving
+from catalog.workflows.locate.plan import Inputs, Plan, blame_stations, read
 from catalog.workflows.messages import compilation_announced, counted, listed, log, some, warn
 
 DEFAULT_NAME = "loc"
 CUBE_KM = 5.0
 _MAX_FIXED_TIME_S = 600
-_DEPTH_WARNINGS = {
-    "unresolved": "The picks leave depth unresolved for {}. Consider --depth-km.",
-    "at_surface": "Kept from rising above the surface: {}.",
-    "start_dependent": "The depth depends on its start for {}. The column `other_depth_km` has the other.",
-    "oscillating": "Undamped, the depth oscillates for {}. The column `other_depth_km` says how far.",
-}
 
 
 @dataclass(frozen=True)
@@ -102,12 +96,17 @@ def locate(
             runs.get(session, run_id)
         plan = Plan(runs.latest(session), parent_id, stored, event_ids, settings)
         inputs = read(session, plan)
+        relocated = arrays.origins(session, parent.id, plan.as_of) if parent and parent.kind == "relocation" else None
     removed |= inputs.loaded.removed
     _check(inputs, settings, cube is not None, removed, warnings)
     with compilation_announced():
         solution = locator.locate(inputs.problem, settings)
     removed |= solution.removed
-    _review(inputs, settings, solution, removed, warnings)
+    with connection.reading(where) as session:
+        blame_stations(session, plan, inputs, solution)
+    _require_result(solution, removed)
+    for message in cautions.of_solution(inputs, settings, solution, parent.name if parent else None, relocated):
+        warn(warnings, message)
     drawing.write(inputs, solution, plot, cube, cube_km)
 
     with connection.writing(where) as session:
@@ -162,26 +161,10 @@ def _check(inputs: Inputs, settings: Settings, wants_cube: bool, removed: dict[s
     )
 
 
-def _review(
-    inputs: Inputs, settings: Settings, solution: locator.Solution, removed: dict[str, int], warnings: list[str]
-) -> None:
-    names = inputs.origins["name"]
+def _require_result(solution: locator.Solution, removed: dict[str, int]) -> None:
     if solution.origins is None and np.isnan(solution.s_minus_p_km).all():
         reasons = ", ".join(f"{count:,} {status}" for status, count in Counter(solution.status).items())
         raise CatalogError(f"No event could be located ({reasons}), so nothing was stored.{listed(removed)}")
-    if left := names[solution.status != LOCATED].tolist():
-        warn(warnings, f"Not located: {some('event', left)}. The column `status` says why.")
-    if (origins := solution.origins) is None:
-        return
-    marked = {text: origins.depth_status == status for status, text in _DEPTH_WARNINGS.items()}
-    marked["Another epicentre fits nearly as well for {}. The column `other_distance_km` says how far off."] = (
-        origins.other_distance_km > np.abs(origins.other_depth_km - origins.depth_km)
-    )
-    for text, rows in marked.items():
-        if rows.any():
-            warn(warnings, text.format(some("event", names[origins.event[rows]].tolist())))
-    if settings.errors == "stated" and solution.fit is not None and (scale := np.median(solution.fit.scale)) > 2:
-        warn(warnings, f"The residuals call for errors {np.sqrt(scale):.1f} times as large as the stated ones give.")
 
 
 def _figures(origins: Origins | None) -> dict[str, Any]:

@@ -6,15 +6,18 @@ from typing import Self
 import numpy as np
 
 from catalog import times
-from catalog.science.location.locator import Problem
-from catalog.science.location.readings import Hypocentres
+from catalog.science.location.locator import Problem, Solution
+from catalog.science.location.readings import LOCATED, TOO_FEW_PICKS, TOO_FEW_STATIONS, Hypocentres, arrange, shortfall
 from catalog.science.location.settings import Settings
+from catalog.science.relocation.problem import Floats, Tally
 from catalog.science.traveltime.model import VelocityModel
-from catalog.store import models, runs
+from catalog.store import models, runs, solutions
 from catalog.store.session import Session
 from catalog.workflows import arrivals, delays
 from catalog.workflows.loading import Loaded
 from catalog.workflows.weights.applying import pick_errors
+
+UNKNOWN_STATIONS = "unknown_stations"
 
 
 @dataclass(frozen=True)
@@ -47,7 +50,8 @@ def read(session: Session, plan: Plan) -> Inputs:
     found = arrivals.read(session, plan.parent_id, plan.event_ids, plan.as_of, without_runs=settings.without_run)
     loaded, sites = found.loaded, found.loaded.site_positions
     errors = pick_errors(session, loaded.pick_rows, settings.weights, plan.as_of)
-    delay_s, delays_from = np.zeros(len(loaded.picks)), None
+    delay_s: Floats = np.zeros(len(loaded.picks))
+    delays_from = None
     if settings.delays:
         delay_s, delays_from = delays.stored_s(session, loaded, plan.model, plan.as_of)
     problem = Problem(
@@ -55,13 +59,35 @@ def read(session: Session, plan: Plan) -> Inputs:
         sites if settings.elevations else replace(sites, depth_km=np.zeros(len(sites))),
         *(loaded.picks, errors.sigma_s, errors.is_absolute, delay_s),
         _given(found.origins, settings),
+        found.stations,
     )
     return Inputs(found.origins, loaded, problem, errors.scheme, delays_from)
 
 
+def blame_stations(session: Session, plan: Plan, inputs: Inputs, solution: Solution) -> None:
+    """Change the status of the events that would have picks enough if all their stations had positions."""
+    is_short = np.isin(solution.status, [TOO_FEW_PICKS, TOO_FEW_STATIONS])
+    if not inputs.loaded.unplaced or not is_short.any():
+        return
+    settings, event_ids = plan.settings, inputs.origins["event_id"]
+    found = arrivals.read(
+        *(session, plan.parent_id, event_ids[is_short].tolist(), plan.as_of),
+        without_runs=settings.without_run,
+        keep_unplaced=True,
+    )
+    sigma_s = pick_errors(session, found.loaded.pick_rows, settings.weights, plan.as_of).sigma_s
+    readings = arrange(found.loaded.picks, sigma_s, np.zeros(len(sigma_s)), Tally())
+    used = np.isfinite(readings.sigma_s) & np.array(settings.waves)[readings.phase & 1]
+    is_able = shortfall(readings, used, found.stations, np.array(settings.free), len(found.origins)) == LOCATED
+    solution.status[np.isin(event_ids, found.origins["event_id"][is_able])] = UNKNOWN_STATIONS
+
+
 def _given(origins: np.ndarray, settings: Settings) -> Hypocentres:
-    """What an option fixes a parameter at: its own value, else the starting version's."""
-    latitude, longitude, depth_km = (origins[axis].copy() for axis in ("latitude", "longitude", "depth_km"))
+    """What an option fixes a parameter at: its own value, else the starting version's, unless that was rejected."""
+    latitude, longitude, depth_km = (
+        np.where(origins["status"] == solutions.REJECTED, np.nan, origins[axis])
+        for axis in ("latitude", "longitude", "depth_km")
+    )
     time_s = np.where(np.isnan(latitude), np.nan, 0.0)  # an origin with no place has no more than a pick's time
     if settings.epicentre is not None:
         latitude[:], longitude[:] = settings.epicentre[0], (settings.epicentre[1] + 180) % 360 - 180

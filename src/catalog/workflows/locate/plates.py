@@ -8,9 +8,7 @@ GEIGER = (
     "Geiger, L. (1910). Herdbestimmung bei Erdbeben aus den Ankunftszeiten. Nachrichten von der Königlichen "
     "Gesellschaft der Wissenschaften zu Göttingen 4, 331-349."
 )
-BOTTARI_NERI = (
-    "Bottari, A. and Neri, G. On locating local earthquakes at the Messina Strait network. Annali di Geofisica."
-)
+BOTTARI_NERI = "Bottari, A. and Neri, G. On locating local earthquakes at the Messina Strait network."
 LAHR = (
     "Lahr, J. C. (1999). HYPOELLIPSE: a computer program for determining local earthquake hypocentral parameters, "
     "magnitude, and first-motion pattern. U.S. Geological Survey Open-File Report 99-23."

@@ -93,14 +93,16 @@ def analyse(found: Readings, max_residual_s: float | None) -> Analysis:
     guilt = blame(picks, couples, screening, loaded.start, loaded.site_positions)
     names, labels = found.origins["name"], [label(site) for site in loaded.sites]
     off = couples.take(screening.is_outlier)
+    repeats = _Repeats(picks)
     outliers = [
         Outlier(
             *(int(rows["id"][pick]), names[off.event[n]], labels[off.site[n]], phase),
             *(times.to_iso(int(rows["time_us"][pick])), round(float(late_s), 3), bool(guilt.is_certain[n])),
         )
         for n in range(len(off))
-        for phase, pick, late_s in (("P", off.p_pick[n], guilt.p_error_s[n]), ("S", off.s_pick[n], guilt.s_error_s[n]))
+        for phase, first, late_s in (("P", off.p_pick[n], guilt.p_error_s[n]), ("S", off.s_pick[n], guilt.s_error_s[n]))
         if not np.isnan(late_s)
+        for pick in repeats.of(first, within_s=min(screening.limit_s, abs(late_s)) / 2)
     ]
     faulty = sorted({labels[site] for site in couples.site[np.abs(screening.site_offset_s) > screening.limit_s]})
     result = WadatiResult(
@@ -126,6 +128,20 @@ def analyse(found: Readings, max_residual_s: float | None) -> Analysis:
         warnings=_doubts(after, faulty),
     )
     return Analysis(result, couples, is_kept, before, after)
+
+
+class _Repeats:
+    """A wrong pick that is stored twice, as on two components, would only give way to its repeat if rejected."""
+
+    def __init__(self, picks: Picks) -> None:
+        self._key = 2 * (picks.event.astype(np.int64) * (picks.site.max() + 1) + picks.site) + (picks.phase & 1)
+        self._order, self._time_s = np.argsort(self._key, kind="stable"), picks.travel_time_s
+        self._sorted = self._key[self._order]
+
+    def of(self, pick: int, within_s: float) -> list[int]:
+        """The pick, and the others of its event, site and wave that are so near in time."""
+        own = self._order[slice(*np.searchsorted(self._sorted, [self._key[pick], self._key[pick] + 1]))]
+        return own[np.abs(self._time_s[own] - self._time_s[pick]) <= within_s].tolist()
 
 
 def _paired(picks: Picks, removed: Tally) -> diagram.Couples:

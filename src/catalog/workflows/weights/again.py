@@ -4,6 +4,7 @@ from catalog.errors import SettingsError
 from catalog.science.weighting import Scheme
 from catalog.store import runs
 from catalog.store.session import Session
+from catalog.workflows.comparing import differences
 from catalog.workflows.weights import fitting, readings, statistics
 from catalog.workflows.weights.applying import find
 
@@ -15,8 +16,8 @@ def again(session: Session, run: runs.Run) -> list[str]:
     if run.command == "weights fit":
         like = {key: tuple(value) if isinstance(value, list) else value for key, value in run.settings["like"].items()}
         base = Scheme(**like)  # type: ignore[arg-type]
-        now = fitting.fitted(run.settings["name"], found, base, *fitting.context(session, found)).summary()
+        now = fitting.fitted(run.settings["name"], found, base, fitting.context(session, found)).summary()
     else:
         now = statistics.summarised(found, find(session, run.settings["weights"], run.run)).summary()
     del now["removed"]  # the selection is not made again
-    return readings.differences(run.summary, now)
+    return differences(run.summary, now)

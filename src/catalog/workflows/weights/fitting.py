@@ -8,10 +8,11 @@ from typing import Any
 import numpy as np
 
 from catalog.errors import InputError
+from catalog.records import Stream
 from catalog.science import error_fit, weighting
 from catalog.science.relocation.problem import Floats, Tally
 from catalog.science.weighting import Scheme
-from catalog.store import address, connection, models, runs, schemes, versions
+from catalog.store import address, connection, corrections, models, runs, schemes, versions
 from catalog.store.selection import Selection
 from catalog.store.session import Session
 from catalog.workflows import invocation, recording
@@ -72,8 +73,8 @@ def fit_weights(
         if max_error_s is not None:
             base = replace(base, max_error_s=checked_limits(max_error_s, len(base.p_sigma_s)))
         found = readings.selected(session, versions.get(session, version).name, selection or Selection())
-        vp_vs, terms = context(session, found)
-    result = fitted(name, found, base, vp_vs, terms)
+        given = context(session, found)
+    result = fitted(name, found, base, given)
     if not record:
         return result
     with connection.writing(where) as session:
@@ -85,18 +86,37 @@ def fit_weights(
     return replace(result, run=run_id)
 
 
-def context(session: Session, found: Readings) -> tuple[Floats, str]:
-    """Vp/Vs at each event, and the kind of station terms that were fitted with the locations."""
-    assert found.version is not None
-    vp_vs = np.full(len(found.origins), _POISSON_VP_VS)
-    if found.version.model_id is not None:
-        top_km, vp, vs = np.array(models.get(session, found.version.model_id).layers).T[:3]
+@dataclass(frozen=True, eq=False)
+class Context:
+    """What the locations of a version rest on."""
+
+    vp_vs: Floats  # at each event
+    term_picks: Floats  # for each pick, the number of picks that its static term was fitted to; infinite with none
+    has_local_terms: bool
+
+
+def context(session: Session, found: Readings) -> Context:
+    version, picks = found.version, found.loaded.picks
+    assert version is not None
+    vp_vs, maker = np.full(len(found.origins), _POISSON_VP_VS), runs.get(session, version.run_id)
+    terms, is_relocation = corrections.of_version(session, version.id), version.kind == "relocation"
+    if is_relocation and maker.settings.get("delays") and version.parent_id is not None:
+        terms = corrections.of_version(session, version.parent_id)
+    if version.model_id is not None:
+        top_km, vp, vs = np.array(models.get(session, version.model_id).layers).T[:3]
         vp_vs = (vp / vs)[np.searchsorted(top_km[1:], found.origins["depth_km"], "right")]
-    maker = runs.get(session, found.version.run_id)
-    return vp_vs, "static" if maker.command == "invert" else maker.settings.get("station_terms") or "none"
+        if not terms and (maker.command == "invert" or maker.settings.get("delays")):
+            terms = corrections.of_model(session, version.model_id)
+    # The terms were fitted to all of their run's events, however few of them are selected now.
+    stored = {(term.stream, term.phase): term.pick_count or np.inf for term in terms}
+    counts = np.array([stored.get((Stream(*site[:3]), wave), np.inf) for site in found.loaded.sites for wave in "PS"])
+    key = 2 * picks.site + (picks.phase & 1)
+    if maker.command == "invert" and maker.settings["corrections"]:  # it stores none that rests on a few picks
+        counts = np.where(np.isfinite(counts), counts, np.bincount(key, minlength=len(counts)))
+    return Context(vp_vs, counts[key], maker.settings.get("station_terms") == "source-specific")
 
 
-def fitted(name: str, found: Readings, base: Scheme, vp_vs: Floats, terms: str) -> WeightsFit:
+def fitted(name: str, found: Readings, base: Scheme, context: Context) -> WeightsFit:
     assert found.version is not None
     picks, rows, removed = found.loaded.picks, found.residuals, Tally()
     code = weighting.codes(base.max_error_s, *qualities(found.loaded.pick_rows))
@@ -117,9 +137,8 @@ def fitted(name: str, found: Readings, base: Scheme, vp_vs: Floats, terms: str) 
         )
     kept = kept[np.lexsort((rows["residual_s"][kept], picks.site[kept], picks.event[kept]))]
     event, wave = picks.event[kept], wave[kept]
-    design = error_fit.location_design(rows["azimuth_deg"][kept], takeoff_deg[kept], vp_vs[event] ** wave)
-    term = 2 * picks.site[kept] + wave
-    spare = 1 - 1 / np.bincount(term)[term] if terms == "static" else 1.0
+    design = error_fit.location_design(rows["azimuth_deg"][kept], takeoff_deg[kept], context.vp_vs[event] ** wave)
+    spare = 1 - 1 / context.term_picks[kept]
     pattern = np.array([base.p_sigma_s, base.s_sigma_s])
     fit = error_fit.fit_errors(rows["residual_s"][kept], design, event, wave, code[kept], pattern, spare)
 
@@ -130,7 +149,7 @@ def fitted(name: str, found: Readings, base: Scheme, vp_vs: Floats, terms: str) 
         warn(warnings, f"Too few picks to fit {', '.join(guessed)}: each follows the nearest class that has enough.")
     if not fit.has_converged:
         warn(warnings, "The fit did not settle, so the errors of the smaller classes are rough.")
-    if terms == "source-specific":
+    if context.has_local_terms:
         warn(
             warnings,
             "These residuals follow source-specific terms, so the errors are too small for a run without them.",

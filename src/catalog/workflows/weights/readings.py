@@ -1,9 +1,7 @@
 """The selected events' picks, each with its residual if the version has one."""
 
-import json
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
@@ -66,29 +64,3 @@ def of_run(session: Session, run: runs.Run) -> Readings:
         if version is None:
             raise NotFoundError(f"The version that run {run.run} read was dropped, so it cannot be repeated.")
     return of_events(session, version, runs.inputs(session, run.run, "event"), run.as_of_run or 0)
-
-
-def differences(then: Mapping[str, Any], now: Mapping[str, Any]) -> list[str]:
-    """Where a result differs from a run's summary by more than rounding."""
-    return [
-        f"{name} was {before!r} and is now {after!r}"
-        for key, value in json.loads(json.dumps(now)).items()
-        for name, before, after in _unequal(key, then.get(key), value)
-    ]
-
-
-def _unequal(name: str, before: Any, after: Any) -> Iterator[tuple[str, Any, Any]]:
-    if isinstance(before, dict) and isinstance(after, dict):
-        for key in {**before, **after}:
-            yield from _unequal(f"{name}.{key}", before.get(key), after.get(key))
-    elif isinstance(before, list) and isinstance(after, list):
-        if len(before) != len(after):
-            yield f"the number of {name}", len(before), len(after)
-        else:
-            for number, pair in enumerate(zip(before, after, strict=True)):
-                yield from _unequal(f"{name}[{number}]", *pair)
-    elif isinstance(before, float) and isinstance(after, float):
-        if not np.isclose(before, after, rtol=1e-6, atol=1e-9):
-            yield name, before, after
-    elif before != after:
-        yield name, before, after
