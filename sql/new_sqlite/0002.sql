@@ -147,7 +147,7 @@ CREATE TABLE weighting_scheme (
     weight_code INTEGER NOT NULL,
     phase TEXT,
     max_error_s DOUBLE,
-    sigma_s DOUBLE,
+    sigma_s DOUBLE, is_absolute BOOLEAN,
     PRIMARY KEY (id),
     CONSTRAINT weighting_scheme_phase CHECK (phase IN ('P', 'S')),
     FOREIGN KEY(run_id) REFERENCES run (id)
@@ -283,7 +283,7 @@ CREATE TABLE first_motion (
     azimuth_deg DOUBLE NOT NULL,
     takeoff_deg DOUBLE NOT NULL,
     distance_km DOUBLE,
-    weight_code INTEGER,
+    weight_code INTEGER, onset TEXT, was_reversed BOOLEAN,
     PRIMARY KEY (id),
     CONSTRAINT first_motion_polarity CHECK (polarity IN (-1, 1)),
     FOREIGN KEY(run_id) REFERENCES run (id),
@@ -325,7 +325,7 @@ CREATE TABLE waveform (
     start_us BIGINT NOT NULL,
     end_us BIGINT NOT NULL,
     sample_count BIGINT NOT NULL,
-    sample_rate_hz DOUBLE NOT NULL,
+    sample_rate_hz DOUBLE NOT NULL, azimuth_deg DOUBLE, dip_deg DOUBLE,
     PRIMARY KEY (id),
     CONSTRAINT waveform_span CHECK (end_us >= start_us),
     FOREIGN KEY(run_id) REFERENCES run (id),
@@ -416,7 +416,7 @@ CREATE TABLE origin (
     pick_difference_p_count INTEGER,
     pick_difference_s_count INTEGER,
     correlation_rms_s DOUBLE,
-    pick_difference_rms_s DOUBLE,
+    pick_difference_rms_s DOUBLE, s_count INTEGER, other_depth_km DOUBLE, other_distance_km DOUBLE, ellipsoid_major_km DOUBLE, ellipsoid_intermediate_km DOUBLE, ellipsoid_minor_km DOUBLE, major_azimuth_deg DOUBLE, major_plunge_deg DOUBLE, minor_azimuth_deg DOUBLE, minor_plunge_deg DOUBLE,
     PRIMARY KEY (id),
     CONSTRAINT origin_latitude CHECK (latitude BETWEEN -90 AND 90),
     CONSTRAINT origin_longitude CHECK (longitude BETWEEN -180 AND 180),
@@ -451,7 +451,7 @@ CREATE TABLE station_correction (
     origin_id INTEGER,
     phase TEXT NOT NULL,
     delay_s DOUBLE NOT NULL,
-    error_s DOUBLE,
+    error_s DOUBLE, pick_count INTEGER, version_id BIGINT REFERENCES version (id),
     PRIMARY KEY (id),
     CONSTRAINT station_correction_phase CHECK (phase IN ('P', 'S')),
     FOREIGN KEY(run_id) REFERENCES run (id),
@@ -512,7 +512,7 @@ CREATE TABLE correlation_refusal (
     pair_id INTEGER NOT NULL,
     stream_id INTEGER NOT NULL,
     phase TEXT NOT NULL,
-    reason TEXT NOT NULL,
+    reason TEXT NOT NULL, coefficient DOUBLE,
     PRIMARY KEY (pair_id, stream_id, phase),
     CONSTRAINT correlation_refusal_phase CHECK (phase IN ('P', 'S')),
     FOREIGN KEY(pair_id) REFERENCES pair (id),
@@ -534,7 +534,7 @@ CREATE TABLE calibration_term (
     calibration_id INTEGER NOT NULL,
     stream_id INTEGER NOT NULL,
     correction DOUBLE NOT NULL,
-    error DOUBLE,
+    error DOUBLE, reading_count INTEGER,
     PRIMARY KEY (calibration_id, stream_id),
     FOREIGN KEY(calibration_id) REFERENCES calibration (id),
     FOREIGN KEY(stream_id) REFERENCES stream (id)
@@ -553,7 +553,7 @@ CREATE TABLE magnitude (
     magnitude_type TEXT,
     author TEXT,
     agency TEXT,
-    resource_id TEXT,
+    resource_id TEXT, spread DOUBLE,
     PRIMARY KEY (id),
     FOREIGN KEY(run_id) REFERENCES run (id),
     FOREIGN KEY(file_id) REFERENCES file (id),
@@ -584,7 +584,7 @@ CREATE TABLE family (
     id INTEGER NOT NULL,
     run_id INTEGER NOT NULL,
     master_event_id INTEGER,
-    name TEXT NOT NULL,
+    name TEXT NOT NULL, kind TEXT DEFAULT 'multiplet' NOT NULL,
     PRIMARY KEY (id),
     FOREIGN KEY(run_id) REFERENCES run (id),
     FOREIGN KEY(master_event_id) REFERENCES event (id)
@@ -607,7 +607,7 @@ CREATE TABLE mechanism (
     misfit DOUBLE,
     uncertainty_deg DOUBLE,
     polarity_count INTEGER,
-    is_preferred BOOLEAN NOT NULL,
+    is_preferred BOOLEAN NOT NULL, strike2_deg DOUBLE, dip2_deg DOUBLE, rake2_deg DOUBLE, p_azimuth_deg DOUBLE, p_plunge_deg DOUBLE, t_azimuth_deg DOUBLE, t_plunge_deg DOUBLE, probability DOUBLE, station_distribution_ratio DOUBLE, gap_deg DOUBLE, event_count INTEGER, quality TEXT, author TEXT, agency TEXT,
     PRIMARY KEY (id),
     FOREIGN KEY(run_id) REFERENCES run (id),
     FOREIGN KEY(file_id) REFERENCES file (id),
@@ -620,4 +620,135 @@ CREATE TABLE mechanism_event (
     FOREIGN KEY(mechanism_id) REFERENCES mechanism (id),
     FOREIGN KEY(event_id) REFERENCES event (id)
 );
+CREATE INDEX review_by_pick_id ON review (pick_id);
+CREATE INDEX review_by_event_id ON review (event_id);
+CREATE INDEX pick_by_replaces_pick_id ON pick (replaces_pick_id) WHERE replaces_pick_id IS NOT NULL;
 CREATE INDEX station_correction_by_model_id ON station_correction (model_id);
+CREATE TABLE layer_appraisal (
+    model_id INTEGER NOT NULL,
+    top_km DOUBLE NOT NULL,
+    phase TEXT NOT NULL,
+    start_km_s DOUBLE NOT NULL,
+    velocity_km_s DOUBLE NOT NULL,
+    error_km_s DOUBLE NOT NULL,
+    resolution DOUBLE NOT NULL,
+    rays INTEGER NOT NULL,
+    events INTEGER NOT NULL,
+    envelope_low_km_s DOUBLE,
+    envelope_high_km_s DOUBLE,
+    resolved BOOLEAN NOT NULL,
+    reason TEXT,
+    PRIMARY KEY (model_id, top_km, phase),
+    CONSTRAINT layer_appraisal_phase CHECK (phase IN ('P', 'S')),
+    CONSTRAINT layer_appraisal_resolution CHECK (resolution BETWEEN 0 AND 1),
+    FOREIGN KEY(model_id) REFERENCES model (id)
+);
+CREATE TABLE waveform_move (
+    id INTEGER NOT NULL,
+    run_id INTEGER NOT NULL,
+    waveform_file_id INTEGER NOT NULL,
+    reason TEXT NOT NULL,
+    path TEXT,
+    modified_us BIGINT,
+    PRIMARY KEY (id),
+    CONSTRAINT waveform_move_reason CHECK (reason IN ('moved', 'grown', 'altered', 'forgotten')),
+    FOREIGN KEY(run_id) REFERENCES run (id),
+    FOREIGN KEY(waveform_file_id) REFERENCES waveform_file (id)
+);
+CREATE INDEX waveform_move_by_waveform_file_id ON waveform_move (waveform_file_id);
+CREATE TABLE detection_scan (
+    id INTEGER NOT NULL,
+    run_id INTEGER NOT NULL,
+    start_us BIGINT NOT NULL,
+    end_us BIGINT NOT NULL,
+    fingerprint TEXT,
+    PRIMARY KEY (id),
+    FOREIGN KEY(run_id) REFERENCES run (id)
+);
+CREATE TABLE detection (
+    id INTEGER NOT NULL,
+    run_id INTEGER NOT NULL,
+    event_id INTEGER,
+    outcome TEXT NOT NULL,
+    time_us BIGINT NOT NULL,
+    stream_id INTEGER NOT NULL,
+    s_minus_p_s DOUBLE NOT NULL,
+    distance_km DOUBLE NOT NULL,
+    station_count INTEGER NOT NULL,
+    phase_count INTEGER NOT NULL,
+    signal_to_noise DOUBLE,
+    PRIMARY KEY (id),
+    CONSTRAINT detection_outcome CHECK (outcome IN ('new', 'known', 'distant')),
+    FOREIGN KEY(run_id) REFERENCES run (id),
+    FOREIGN KEY(event_id) REFERENCES event (id),
+    FOREIGN KEY(stream_id) REFERENCES stream (id)
+);
+CREATE INDEX detection_by_event_id ON detection (event_id);
+CREATE INDEX detection_by_time_us ON detection (time_us);
+CREATE TABLE correlation_window (
+    id INTEGER NOT NULL,
+    run_id INTEGER NOT NULL,
+    event_id INTEGER NOT NULL,
+    stream_id INTEGER NOT NULL,
+    pick_id INTEGER,
+    phase TEXT NOT NULL,
+    recipe TEXT NOT NULL,
+    found TEXT NOT NULL,
+    time_us BIGINT NOT NULL,
+    PRIMARY KEY (id),
+    CONSTRAINT correlation_window_phase CHECK (phase IN ('P', 'S')),
+    FOREIGN KEY(run_id) REFERENCES run (id),
+    FOREIGN KEY(event_id) REFERENCES event (id),
+    FOREIGN KEY(stream_id) REFERENCES stream (id),
+    FOREIGN KEY(pick_id) REFERENCES pick (id)
+);
+CREATE INDEX correlation_window_by_event_id ON correlation_window (event_id);
+CREATE TABLE time_withdrawal (
+    pair_id INTEGER NOT NULL,
+    number INTEGER NOT NULL,
+    run_id INTEGER NOT NULL,
+    PRIMARY KEY (pair_id, number),
+    FOREIGN KEY(pair_id) REFERENCES pair (id),
+    FOREIGN KEY(run_id) REFERENCES run (id)
+)
+ WITHOUT ROWID;
+CREATE INDEX family_by_name ON family (name);
+CREATE TABLE similarity (
+    run_id INTEGER NOT NULL,
+    event1_id INTEGER NOT NULL,
+    event2_id INTEGER NOT NULL,
+    similarity DOUBLE NOT NULL,
+    station_count INTEGER NOT NULL,
+    PRIMARY KEY (run_id, event1_id, event2_id),
+    CONSTRAINT similarity_range CHECK (similarity BETWEEN -1 AND 1),
+    FOREIGN KEY(run_id) REFERENCES run (id),
+    FOREIGN KEY(event1_id) REFERENCES event (id),
+    FOREIGN KEY(event2_id) REFERENCES event (id)
+)
+ WITHOUT ROWID;
+CREATE TABLE multiplet_member (
+    family_id INTEGER NOT NULL,
+    event_id INTEGER NOT NULL,
+    good_count INTEGER NOT NULL,
+    similarity DOUBLE NOT NULL,
+    signal_to_noise DOUBLE,
+    PRIMARY KEY (family_id, event_id),
+    FOREIGN KEY(family_id) REFERENCES family (id),
+    FOREIGN KEY(event_id) REFERENCES event (id)
+);
+CREATE TABLE amplitude_ratio (
+    run_id INTEGER NOT NULL,
+    event_id INTEGER NOT NULL,
+    stream_id INTEGER NOT NULL,
+    p_counts DOUBLE NOT NULL,
+    s_counts DOUBLE,
+    ratio DOUBLE,
+    signal_to_noise DOUBLE,
+    PRIMARY KEY (run_id, event_id, stream_id),
+    FOREIGN KEY(run_id) REFERENCES run (id),
+    FOREIGN KEY(event_id) REFERENCES event (id),
+    FOREIGN KEY(stream_id) REFERENCES stream (id)
+)
+ WITHOUT ROWID;
+CREATE UNIQUE INDEX calibration_by_name ON calibration (name);
+CREATE INDEX mechanism_event_by_event_id ON mechanism_event (event_id);
