@@ -1,6 +1,6 @@
 """Detection: its accuracy on a simulated day and on real data, and its speed beside ObsPy's trigger.
 
-python benchmarks/detection.py [simulated] [speed] [muara_laboh] [valais] [italy]
+python benchmarks/detection.py [simulated] [varied] [speed] [muara_laboh] [valais] [italy]
 """
 
 import sys
@@ -10,6 +10,7 @@ from pathlib import Path
 
 import numpy as np
 from measuring import CATALOG, DATA_FOLDER, measure
+from scipy.signal import lfilter
 
 sys.path.insert(0, str(Path(__file__).resolve().parents[1] / "tests"))
 import continuous
@@ -43,6 +44,39 @@ def simulated(folder: Path) -> None:
     print(f"A simulated day at 8 stations: {seconds:.1f} s, {megabytes:.0f} MB")
     for name, value in figures.items():
         print(f"  {name}: {value:.4g}")
+
+
+def ringing(count: int, rate_hz: int, random: np.random.Generator) -> np.ndarray:
+    """Noise 3 Hz wide around 8 Hz, where the events are too."""
+    pole = np.exp(-3 * np.pi / rate_hz)
+    samples = lfilter([1], [1, -2 * pole * np.cos(16 * np.pi / rate_hz), pole**2], random.normal(size=count))
+    return samples / samples.std()
+
+
+def bursts(count: int, rate_hz: int, random: np.random.Generator) -> np.ndarray:
+    """White noise that swells to 3 to 11 times its size for up to 3 s, every two minutes on average."""
+    samples = random.normal(size=count)
+    for at in random.integers(0, count - 3 * rate_hz, count // rate_hz // 120):
+        length = int(random.uniform(0.3, 3) * rate_hz)
+        samples[at : at + length] *= 1 + random.uniform(2, 10) * np.hanning(length)
+    return samples
+
+
+def varied(folder: Path) -> None:
+    """Hours that had no part in setting the thresholds."""
+    cases = {
+        "100 Hz": {},
+        "50 Hz": {"rate_hz": 50},
+        "250 Hz, events of 20 Hz": {"rate_hz": 250, "frequency_hz": 20},
+        "ringing noise": {"noise": ringing},
+        "bursts of noise": {"noise": bursts},
+        "40 Hz, events of 4 Hz": {"rate_hz": 40, "frequency_hz": 4},
+    }
+    for seed, (name, options) in enumerate(cases.items(), 1):
+        planted = continuous.simulate(own := folder / str(seed), 3600, 40, seed=seed, **options)
+        detect(own, ["waveforms", "stations.csv", "model.csv"])
+        figures = continuous.score(own / "catalog.db", planted)
+        print(f"A simulated hour, {name}:", ", ".join(f"{key} {value:.3g}" for key, value in figures.items()))
 
 
 def speed(folder: Path) -> None:
@@ -95,7 +129,7 @@ def italy(folder: Path) -> None:
 
 
 if __name__ == "__main__":
-    cases = {case.__name__: case for case in (simulated, speed, muara_laboh, valais, italy)}
+    cases = {case.__name__: case for case in (simulated, varied, speed, muara_laboh, valais, italy)}
     for name in sys.argv[1:] or cases:
         with tempfile.TemporaryDirectory() as scratch:
             cases[name](Path(scratch))

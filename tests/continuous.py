@@ -40,10 +40,25 @@ class Planted:
 
 
 def simulate(
-    folder, duration_s, events, *, start_us=START_US, file_s=86_400, stations=8, origins_s=None, least_magnitude=0.1
+    folder,
+    duration_s,
+    events,
+    *,
+    start_us=START_US,
+    file_s=86_400,
+    stations=8,
+    origins_s=None,
+    least_magnitude=0.1,
+    seed=0,
+    rate_hz=100,
+    frequency_hz=10,
+    noise=None,
 ):
-    """Write stations.csv, model.csv and waveforms/. Each station has a delay that the model does not know."""
-    random = np.random.default_rng(0)
+    """Write stations.csv, model.csv and waveforms/. Each station has a delay that the model does not know.
+
+    `noise(count, rate_hz, random)` gives samples of standard deviation 1, in place of white ones.
+    """
+    random = np.random.default_rng(seed)
     sites = Positions(*geodesy.move(*_CENTRE, *np.transpose(_SITES_KM[:stations])), -random.uniform(0.2, 1.2, stations))
     origin_s = (np.arange(events) + random.uniform(0.05, 0.6, events)) * (duration_s - 20) / events + 5
     origin_s = origin_s if origins_s is None else np.array(origins_s, float)
@@ -56,16 +71,27 @@ def simulate(
     polarity = random.choice([-1, 1], (events, stations))
     origin_us = start_us + np.rint(origin_s * 1e6).astype(np.int64)
     delay_s = random.normal(0, 0.05, (stations, 1)) * [1, 1.7]
-    recording = Recording(noise_counts=NOISE_COUNTS)
+    recording = Recording(sample_rate_hz=rate_hz, frequency_hz=frequency_hz, noise_counts=1 if noise else NOISE_COUNTS)
     simulated = Seismograms(
-        sources, origin_us, sites, MODEL, magnitude=magnitude, polarity=polarity, delay_s=delay_s, recording=recording
+        sources,
+        origin_us,
+        sites,
+        MODEL,
+        magnitude=magnitude,
+        polarity=polarity,
+        delay_s=delay_s,
+        recording=recording,
+        seed=seed,
     )
     arrival_us = origin_us[:, None, None] + np.rint(simulated.travel_time_s * 1e6).astype(np.int64)
     range_km = np.linalg.norm(_cartesian_km(sources)[:, None] - _cartesian_km(sites), axis=2)
     ratio = recording.counts * 10 ** (magnitude[:, None] - 1) * 10 / range_km / NOISE_COUNTS
 
     (folder / "waveforms").mkdir(parents=True)
-    end_us, shared_spikes = start_us + duration_s * 10**6, random.integers(0, duration_s * 100, 2 + duration_s // 3600)
+    end_us, shared_spikes = (
+        start_us + duration_s * 10**6,
+        random.integers(0, duration_s * rate_hz, 2 + duration_s // 3600),
+    )
     for site in range(stations):
         gaps_us = np.sort(random.integers(start_us, end_us, 1 + duration_s // 14_400))[:, None]
         gaps_us = gaps_us + np.rint(random.uniform(0.05e6, min(40e6, duration_s * 2e4), gaps_us.shape) * [0, 1]).astype(
@@ -74,7 +100,8 @@ def simulate(
         for begin, end in gaps_us:
             ratio[(arrival_us[:, site, 0] > begin) & (arrival_us[:, site, 0] < end), site] = 0
         for letter, whole in simulated.record(site, start_us, end_us - 1).items():
-            whole = Segment(start_us, 100.0, _spoiled(whole.samples, shared_spikes, random))
+            samples = whole.samples + (NOISE_COUNTS * noise(len(whole.samples), rate_hz, random) if noise else 0)
+            whole = Segment(start_us, float(rate_hz), _spoiled(samples, rate_hz, shared_spikes, random))
             edges_us = [start_us, *np.maximum.accumulate(gaps_us.ravel()).tolist(), end_us]
             for begin, end in zip(edges_us[::2], edges_us[1::2], strict=True):
                 for first in range(begin - (begin - start_us) % (file_s * 10**6), end, file_s * 10**6):
@@ -96,10 +123,10 @@ def _cartesian_km(places):
     return geodesy.cartesian_km(places.latitude, places.longitude, places.depth_km)
 
 
-def _spoiled(samples, shared_spikes, random):
+def _spoiled(samples, rate_hz, shared_spikes, random):
     """With an offset, a microseism thirty times the noise, steps, and spikes, some at all stations at once."""
     count = len(samples)
-    samples = samples + 20_000 + 30 * NOISE_COUNTS * np.sin(np.arange(count) * (2 * np.pi * 0.2 / 100))
+    samples = samples + 20_000 + 30 * NOISE_COUNTS * np.sin(np.arange(count) * (2 * np.pi * 0.2 / rate_hz))
     for at in [*shared_spikes, *random.integers(0, count, 3 + count // 60_000)]:
         samples[at : at + random.integers(1, 4)] += random.choice([-1, 1]) * NOISE_COUNTS * 10 ** random.uniform(1, 4)
     for at in random.integers(0, count, 2):

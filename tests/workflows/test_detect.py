@@ -1,6 +1,8 @@
 import json
 import pickle
+import re
 import shutil
+from dataclasses import replace
 
 import continuous
 import numpy as np
@@ -15,6 +17,8 @@ from catalog.workflows.detect import job, plates, running, tasks
 from catalog.workflows.detect.job import detect
 from catalog.workflows.ingest.job import ingest
 from catalog.workflows.rerun import rerun
+from catalog.workflows.review.job import review
+from catalog.workflows.upkeep import drop
 
 HOUR_US = START_US + 3600 * 10**6
 KEYS = """version run runs model max_s_minus_p_s stations hours_scanned hours_done_before readings events located
@@ -188,6 +192,33 @@ def test_associated_picks_show_once_and_are_not_associated_again(small, db, tmp_
     assert rerun(first.run, db=db).same
 
 
+def test_what_an_earlier_scan_left_is_told(small, db, tmp_path):
+    folder, planted = small
+    ingest([table(tmp_path / "a.csv", planted), folder / "stations.csv", folder / "model.csv"], db=db)
+    options = {"db": db, "picks": True, "end": times.to_iso(int(planted.origin_us[1]))}
+    assert detect(stations=["ST0"], **options).unlocated == 1
+    assert detect(**options).warnings == [
+        "Found again, and without a place until `catalog locate` gives one: 1 earlier candidate."
+    ]
+    drop("detections", db=db)
+    assert "with picks and no origin: 1 earlier candidate." in detect(**options).warnings[0]
+
+
+def test_one_event_that_an_earlier_scan_made_two_of_is_told(small, file, tmp_path):
+    """Two stations alone give origin times too far apart, as one of them reads S late."""
+    folder, planted = small
+    arrival_us = planted.arrival_us[:1].copy()
+    arrival_us[0, 0, 1] += 2_500_000
+    picks = table(tmp_path / "a.csv", replace(planted, arrival_us=arrival_us))
+    ingest([picks, folder / "stations.csv", folder / "model.csv"], db=file)
+    assert detect(db=file, picks=True, stations=["ST0", "ST1"]).unlocated == 2
+    second = detect(db=file, picks=True)
+    (name,) = re.findall(r"Probably counted twice.*1 earlier candidate \((.*?)\)", "".join(second.warnings))
+    assert {station for station, _ in detected(file)[name]} == {"ST0"}
+    review("reject", name, db=file)
+    assert "twice" not in "".join(detect(db=file, picks=True, settings=Settings(tolerance_s=0.3)).warnings)
+
+
 def test_limits_leave_events_out_and_say_so(small, file, tmp_path):
     folder, planted = small
     ingest([table(tmp_path / "a.csv", planted), folder / "stations.csv", folder / "model.csv"], db=file)
@@ -257,6 +288,13 @@ def test_the_command_and_what_follows_it(small, cli, tmp_path):
     assert "exists already" in cli("detect", "--as", "loc", status=1).err
 
 
+@pytest.fixture(scope="module")
+def one_station(small, tmp_path_factory):
+    file = tmp_path_factory.mktemp("one") / "test.db"
+    ingest([*(small[0] / "waveforms").glob("ST0.*"), small[0] / "model.csv"], db=file)
+    return file
+
+
 @pytest.mark.parametrize(
     ("options", "message"),
     [
@@ -270,8 +308,7 @@ def test_the_command_and_what_follows_it(small, cli, tmp_path):
         (lambda: {"settings": Settings(trigger_ratio=float("nan"))}, "--trigger-ratio is nan"),
     ],
 )
-def test_refusals_store_nothing(small, file, options, message):
-    ingest([*(small[0] / "waveforms").glob("ST0.*"), small[0] / "model.csv"], db=file)
+def test_refusals_store_nothing(one_station, options, message):
     with pytest.raises(CatalogError, match=message):
-        detect(db=file, **options())
-    assert count(file, "runs") == 1
+        detect(db=one_station, **options())
+    assert count(one_station, "runs") == 1

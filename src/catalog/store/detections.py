@@ -4,7 +4,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any, Final, NamedTuple
 
-from catalog.store import columns
+from catalog.store import columns, reviews
 from catalog.store.session import Session
 
 if TYPE_CHECKING:
@@ -107,6 +107,22 @@ def neighbours(session: Session, start_us: int, end_us: int) -> list[Neighbour]:
     for event_id, stream_id, phase, time_us in session.rows(sql, ids=found):
         found[event_id].picks.append((stream_id, phase, time_us))
     return list(found.values())
+
+
+def unreviewed(session: Session, as_of: int) -> set[int]:
+    """The events that `detect` made, and on which no decision stood after a run."""
+    made = session.column("SELECT event_id FROM detection WHERE outcome = :new AND run_id <= :run", new=NEW, run=as_of)
+    decisions = reviews.decisions(session, "event", as_of) if made else {}
+    return {event_id for event_id in made if decisions.get(event_id, reviews.RESTORED) == reviews.RESTORED}
+
+
+def without_origin(session: Session) -> list[int]:
+    """The events that `detect` made, and whose every version has been dropped."""
+    return session.column(
+        """SELECT event_id FROM detection d
+           WHERE outcome = :new AND NOT EXISTS (SELECT 1 FROM origin o WHERE o.event_id = d.event_id)""",
+        new=NEW,
+    )
 
 
 def distant_times_us(session: Session, start_us: int, end_us: int) -> list[int]:

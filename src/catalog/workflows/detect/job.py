@@ -10,7 +10,7 @@ from typing import Any, Final
 from catalog import times
 from catalog.errors import InputError, SettingsError, require
 from catalog.science.detection.settings import Settings
-from catalog.store import address, connection, detections, models, runs, versions
+from catalog.store import address, connection, detections, models, reviews, runs, versions
 from catalog.workflows import invocation, plots, recording
 from catalog.workflows.detect import running
 from catalog.workflows.detect.plan import Plan, Work
@@ -27,6 +27,8 @@ _ASSUMED = (
     "No velocity model is stored, so an ordinary crust is assumed: Vp 4.8 km/s at sea level, 5.9 at 4 km, 6.6 at the "
     "Moho (32 km), 8.0 below, and Vp/Vs 1.73. Locations and S-P distances are rough; onset times are not affected."
 )
+_DROPPED = "Dropping a version takes no detection back. Still stored, with picks and no origin:"
+_AFTER_DROP = "`catalog locate` gives them origins, and `catalog review reject` leaves them out."
 
 
 @dataclass(frozen=True)
@@ -101,6 +103,9 @@ def detect(
         job = _Job(where, call, name, Work(session, plan), detections.fingerprints(session))
         others = [version for version in versions.live(session) if version.name != name]
         had_version = versions.find(session, name) is not None
+        job.rejected = reviews.rejected(session, "event", plan.as_of)
+        if bare := set(detections.without_origin(session)) - job.rejected:
+            warn(job.warnings, f"{_DROPPED} {counted(len(bare), 'earlier candidate')}. {_AFTER_DROP}")
     is_much = len(job.work.periods) * job.work.station_count >= _STATION_HOURS_TO_SHARE
     with closing(running.scanned(job.tasks(), workers or (running.cores() if is_much else 1))) as results:
         job.store_all(results)
@@ -129,6 +134,7 @@ class _Job:
     tally: Tally = field(default_factory=Tally)
     warnings: list[str] = field(default_factory=list)
     troubles: dict[str, set[str]] = field(default_factory=lambda: {"unplaced": set(), "slow": set(), "failures": set()})
+    rejected: set[int] = field(default_factory=set)  # events
     skipped: int = 0
 
     def tasks(self) -> Iterator[Task]:
@@ -138,7 +144,7 @@ class _Job:
             if task is None:
                 self.skipped += 1
                 continue
-            if self.work.model is None and not self.warnings:
+            if self.work.model is None and _ASSUMED not in self.warnings:
                 warn(self.warnings, _ASSUMED)
             yield task
 
@@ -205,6 +211,12 @@ class _Job:
         if failures:
             advice = "Their hours are scanned again by the next run."
             warn(self.warnings, f"{counted(len(failures), 'file')} could not be read. {advice} {failures[0]}")
+        if placeable := self.tally.placeable - self.rejected:
+            which = counted(len(placeable), "earlier candidate")
+            warn(self.warnings, f"Found again, and without a place until `catalog locate` gives one: {which}.")
+        if fragments := sorted(name for n, name in self.tally.fragments.items() if n not in self.rejected):
+            which, advice = some("earlier candidate", fragments), "`catalog review reject` leaves them out."
+            warn(self.warnings, f"Probably counted twice, as other events now have their onsets: {which}. {advice}")
         if self.tally.known:
             advice = "" if self.work.plan.add_to_known else " --add-to-known gives them the picks that they lack."
             warn(self.warnings, f"Not stored again, being in a bulletin: {some('event', self.tally.known)}.{advice}")

@@ -17,6 +17,7 @@ REACH_US: Final = 300 * times.MICROSECONDS
 _SAME_PICK_S = (0.4, 0.6)  # P and S
 _SAME_ORIGIN_S = 1.0  # and a share of the travel time, for what another locator with another model made of it
 _SHARE = 0.12
+_SAME_ONSET_US = 20_000
 
 
 class Arrival(NamedTuple):
@@ -64,6 +65,20 @@ class Known:
                 matches[number] = self._events[n]
                 taken.add(self._events[n].id)
         return matches
+
+    def sharing(self, candidate: Candidate) -> list[Neighbour]:
+        """The events that hold one of its very onsets."""
+        own = arrivals_of(candidate)
+        near = (self._events[n] for n in np.flatnonzero(np.abs(self._times_us - candidate.time_us) <= REACH_US))
+        return [
+            event
+            for event in near
+            if any(
+                abs(ours.time_us - theirs.time_us) <= _SAME_ONSET_US and ours.slot[0] == theirs.slot[0]
+                for theirs in self.arrivals[event.id]
+                for ours in own
+            )
+        ]
 
     def _misfit(self, candidate: Candidate, event: Neighbour) -> float:
         """In units of what is allowed."""

@@ -30,6 +30,8 @@ class Tally:
     counts: Counter[str] = field(default_factory=Counter)
     known: list[str] = field(default_factory=list)  # names of bulletin events
     met: set[int] = field(default_factory=set)  # events that this command has counted
+    placeable: set[int] = field(default_factory=set)  # earlier candidates with no place, found again with one
+    fragments: dict[int, str] = field(default_factory=dict)  # earlier candidates whose onsets another event now has
 
 
 class Saver:
@@ -52,9 +54,11 @@ class Saver:
         distant_us = detections.distant_times_us(session, *span_us)
         pick_ids = [r.pick_id for candidate in candidates for r in candidate.readings if r.pick_id]
         self._taken, self._loose = detections.replaced(session, pick_ids), detections.pick_values(session, pick_ids)
-        for candidate, event in zip(candidates, known.matches(candidates), strict=True):
+        matches = known.matches(candidates)
+        for candidate, event in zip(candidates, matches, strict=True):
             if event:
                 self._known(candidate, event, known)
+                self._note_fragments(candidate, matches, known)
             elif candidate.s_minus_p_s > (work.settings.max_s_minus_p_s or math.inf):
                 counts["distant"] += found.owns(candidate)
                 if all(abs(candidate.time_us - time_us) > _SAME_DISTANT_US for time_us in distant_us):
@@ -65,15 +69,24 @@ class Saver:
                 counts["contested"] += found.owns(candidate)
             else:
                 self._new(candidate)
+                self._note_fragments(candidate, matches, known)
         for table, rows in self._rows.items():
             detections.insert(session, table, rows)
             rows.clear()
+
+    def _note_fragments(self, candidate: Candidate, matches: list[Neighbour | None], known: Known) -> None:
+        """A scan with less to go on, such as no coordinates, may have made several events of one."""
+        for event in known.sharing(candidate):
+            if event.outcome == NEW and not any(event is match for match in matches):
+                self._tally.fragments[event.id] = event.name
 
     def _known(self, candidate: Candidate, event: Neighbour, known: Known) -> None:
         if event.id not in self._tally.met:
             self._tally.met.add(event.id)
             self._tally.counts["found_before" if event.outcome == NEW else "known"] += 1
             self._tally.known += [] if event.outcome == NEW else [event.name]
+        if event.outcome == NEW and candidate.place and not event.place:
+            self._tally.placeable.add(event.id)
         if event.outcome is None:
             event.outcome = KNOWN
             self._detection(candidate, event.id, KNOWN)
