@@ -19,7 +19,7 @@ from catalog.report.figure import rendered
 from catalog.science.seismograms import Seismograms
 from catalog.workflows.demo import molise
 from catalog.workflows.demo.files import demo_files
-from catalog.workflows.report import gathering, plates
+from catalog.workflows.report import gathering
 
 DOCS = Path(__file__).resolve().parents[1] / "docs"
 # Programs rely on these: a key may be added, never taken away.
@@ -32,17 +32,18 @@ STEPS = ["simulate", "ingest", "locate", "correlate", "relocate", "magnitude", "
 
 @pytest.fixture
 def no_figures(monkeypatch):
-    """Drawing is four fifths of the demo's time."""
-    monkeypatch.setattr(gathering, "analyses", lambda *_: {})
-    monkeypatch.setattr(plates, "plates", lambda *_: [])
-    monkeypatch.setattr(plates, "of_atlas", lambda *_: [])
+    """Drawing is most of the demo's time."""
+    monkeypatch.setattr(gathering, "chapters", lambda *_: {})
 
 
 @pytest.fixture
 def blank_pictures(monkeypatch):
-    """Every figure is made, but an empty one is rendered in its place, which takes far less time."""
-    for module in ("report.page", "workflows.supplement.job"):
-        monkeypatch.setattr(import_module(f"catalog.{module}"), "rendered", lambda _, kind: rendered(Figure(), kind))
+    """Every figure is made, once, but an empty one is rendered in its place, which takes far less time."""
+    blank = {kind: rendered(Figure(), kind) for kind in ("png", "pdf")}
+    for module in ("report.figure", "workflows.supplement.job"):
+        monkeypatch.setattr(import_module(f"catalog.{module}"), "rendered", lambda _, kind: blank[kind])
+    with gathering.drawn_once():
+        yield
 
 
 @pytest.fixture(scope="module")

@@ -82,15 +82,20 @@ class View:
         """Red, green and blue over white."""
         self.settle()
         encoded = self.page.eval_on_selector(canvas, "canvas => canvas.toDataURL()").partition(",")[2]
-        pixels = np.array(Image.open(io.BytesIO(b64decode(encoded))).convert("RGBA"), float)
+        pixels = np.array(Image.open(io.BytesIO(b64decode(encoded))).convert("RGBA"), np.float32)
         return 255 + (pixels[..., :3] - 255) * pixels[..., 3:] / 255
 
     def dots(self, canvas="#map-canvas"):
         """The middles of the coloured patches, from left to right. All else is drawn in greys."""
-        patches, count = ndimage.label(
-            ndimage.binary_opening(np.ptp(self.picture(canvas), axis=2) > 50, np.ones((3, 3)))
+        red, green, blue = np.moveaxis(self.picture(canvas), 2, 0)
+        spread = np.maximum(np.maximum(red, green), blue) - np.minimum(np.minimum(red, green), blue)
+        patches, count = ndimage.label(ndimage.binary_opening(spread > 50, np.ones((3, 3))))
+        places = np.nonzero(patches)
+        found = (
+            zip(*(ndimage.mean(axis, patches[places], range(1, count + 1)) for axis in places), strict=True)
+            if count
+            else ()
         )
-        found = ndimage.center_of_mass(patches > 0, patches, range(1, count + 1))
         return np.array(sorted((x + 0.5, y + 0.5) for y, x in found)).reshape(-1, 2)
 
 
@@ -155,8 +160,7 @@ def study(tmp_path_factory):
         json.dumps({"type": "Feature", "properties": {"Name": IMAGE}, "geometry": line})
     )
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr("catalog.workflows.report.plates.of_atlas", lambda *_: [])
-        patch.setattr("catalog.workflows.report.gathering.analyses", lambda *_: {})
+        patch.setattr(gathering, "chapters", lambda *_: {})
         report(folder / "page.html", db=db, faults=folder / "faults.json", title=f"{{{{7*7}}}} {SCRIPT}")
     return folder / "page.html"
 
@@ -165,8 +169,8 @@ def study(tmp_path_factory):
 def bare(view, study):
     """The study with nothing on the map but its events."""
     seen = view(study)
-    for name in ("stations", "faults", "mechanisms", "lines"):
-        seen.page.uncheck(f"#show-{name}")
+    boxes = "#show-stations, #show-faults, #show-mechanisms, #show-lines"
+    seen.page.eval_on_selector_all(boxes, "all => all.forEach(box => box.click())")
     return seen
 
 
@@ -377,7 +381,7 @@ def test_one_event_and_none_draw_properly(view, tmp_path, no_figures):
     assert "Event only" in seen.text(".leaflet-popup-content")
 
 
-def test_the_whole_page_fits_a_narrow_screen_and_prints(view, tmp_path, monkeypatch):
+def test_the_whole_page_fits_a_narrow_screen_and_prints(view, tmp_path, monkeypatch, rough_figures):
     monkeypatch.setattr(gathering, "CHAPTERS", {"Location": gathering.CHAPTERS["Location"]})
     catalog.ingest(list(write_problem(tmp_path, scene(20, stations=8)[1]).values()), db=tmp_path / "study.db")
     catalog.relocate(db=tmp_path / "study.db")

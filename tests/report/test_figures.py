@@ -12,16 +12,18 @@ from scenes import scene
 from studies import execute, rows, write_problem
 
 import catalog
-from catalog.report.figure import rendered
 from catalog.science import geodesy, profiles
 from catalog.store import address, connection, runs, versions
 from catalog.workflows.relocate import plates as relocation
-from catalog.workflows.report import gathering, plates
+from catalog.workflows.report import contents, gathering, plates
 
 
 def drawn(db, source=plates):
     with connection.reading(address.resolve(db)) as session:
-        found = source.plates(session, versions.get(session, None), session.column("SELECT id FROM event"))
+        version, ids = versions.get(session, None), session.column("SELECT id FROM event")
+        found = source.plates(
+            session, version, contents.beside_parent(session, version, ids) if source is plates else ids
+        )
     return {plate.name: plate for plate in found}
 
 
@@ -116,7 +118,7 @@ def test_convergence_and_methods_follow_the_run(relocated):
     wanted_ms = np.array([row.correlation_rms_s for row in result.iterations], float) * 1000
     np.testing.assert_allclose(plate.figure.axes[0].lines[0].get_ydata(), wanted_ms)
     with connection.reading(address.resolve(db)) as session:
-        (text, references), ingest = (gathering.methods(runs.get(session, run)) for run in (result.run, 1))
+        (text, references), ingest = (gathering.methods(runs.get(session, run), []) for run in (result.run, 1))
     assert f"{result.correlations_used:,} cross-correlation and {result.pick_differences_used:,} pick" in text
     assert (len(references), ingest) == (1, ("", []))
 
@@ -160,6 +162,6 @@ def test_odd_catalogues_draw_with_every_event_in_the_frame(tmp_path, table, name
     catalog.ingest(event_table(tmp_path / "events.csv", table), db=tmp_path / "a.db")
     found = drawn(tmp_path / "a.db")
     assert list(found) == names
-    assert rendered(found["map"].figure, "pdf") == rendered(found["map"].figure, "pdf")
+    assert found["map"].png.startswith(b"\x89PNG")
     assert "outside" not in found["map"].caption
     assert not any("nan" in plate.caption for plate in found.values())

@@ -5,6 +5,7 @@ import getpass
 import json
 import re
 import zlib
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -17,11 +18,12 @@ from studies import MODEL, execute, phases, rows, value, write_problem
 
 import catalog
 from catalog.errors import CatalogError
+from catalog.report.figure import Plate, drawing
 from catalog.report.packing import Pack
 from catalog.science.location.settings import Settings
 from catalog.store import address, connection, runs, versions
 from catalog.workflows.locate.job import locate
-from catalog.workflows.report import anonymity, contents, job
+from catalog.workflows.report import anonymity, contents, gathering, job
 from catalog.workflows.report.job import report
 
 KEYS = ["file", "size_bytes", "version", "compared", "events", "stations", "figures", "removed", "warnings"]
@@ -110,7 +112,7 @@ def test_the_page_holds_what_the_database_does_and_is_the_same_every_time(db, tm
     assert str(tmp_path) not in (tmp_path / "a.html").read_text("utf-8")
 
 
-def test_the_command_gives_the_promised_keys_and_the_same_figures_twice(cli, tmp_path):
+def test_the_command_gives_the_promised_keys_and_the_same_figures_twice(cli, tmp_path, rough_figures):
     cli("ingest", event_table(tmp_path / "events.csv", [*TWO, ("c", 46.2, 8.0, 9, 3.0), ("d", 47, 9, 5, -1)]))
     printed = cli("report", "--json", "--min-magnitude", "0")
     result = json.loads(printed.out)
@@ -142,6 +144,42 @@ def test_a_wrong_option_is_one_message(cli, tmp_path, arguments, message):
     cli("ingest", event_table(tmp_path / "events.csv", TWO))
     assert message in cli("report", *arguments, status=1).err
     assert not list(tmp_path.glob("*.html"))
+
+
+def test_what_fails_to_be_drawn_or_described_costs_only_itself(tmp_path, monkeypatch, rough_figures):
+    def plate(name, tick):
+        with drawing(1) as figure:
+            figure.subplots().xaxis.set_major_formatter(lambda *_: tick())
+        return Plate(name, name, "", figure)
+
+    def refuse(*_):
+        raise CatalogError("Its version was dropped.")
+
+    modules = {
+        "ingest": SimpleNamespace(plates=refuse, methods=lambda run: run.settings["newer"]),
+        "other": SimpleNamespace(plates=lambda *_: [plate("bad", lambda: 1 / 0), plate("good", str)]),
+    }
+    monkeypatch.setattr(gathering, "CHAPTERS", {"Some": modules})
+    monkeypatch.setattr(gathering.hypocentres, "plates", lambda *_: [])
+    catalog.ingest(event_table(tmp_path / "events.csv", TWO), db=tmp_path / "a.db")
+    result = report(tmp_path / "page.html", db=tmp_path / "a.db")
+    assert result.figures == ["good"]
+    assert result.warnings[0] == "Figures of ingest are left out. Its version was dropped."
+    assert re.match("The figure bad is left out.*ZeroDivisionError", result.warnings[1])
+    assert re.match("The method of run 1 is not described.*KeyError", result.warnings[2])
+    assert "The settings of run 1 (ingest) are in the provenance." in (tmp_path / "page.html").read_text("utf-8")
+
+
+def test_figures_are_shared_only_for_the_same_events_and_data(tmp_path, monkeypatch):
+    drawn, db = [], tmp_path / "a.db"
+    monkeypatch.setattr(gathering, "CHAPTERS", {})
+    monkeypatch.setattr(gathering.hypocentres, "plates", lambda _, __, shown: drawn.append(len(shown.events)) or [])
+    catalog.ingest(event_table(tmp_path / "events.csv", TWO), db=db)
+    with gathering.drawn_once():
+        report(tmp_path / "page.html", db=db)
+        catalog.supplement(tmp_path / "out", db=db)
+        report(tmp_path / "page.html", db=db, selection=catalog.Selection(events=["a"]))
+    assert drawn == [2, 1]
 
 
 def test_an_absent_database_is_not_made(tmp_path):

@@ -2,6 +2,7 @@
 
 import json
 import re
+import shutil
 import sqlite3
 from collections import Counter, defaultdict
 from contextlib import closing
@@ -11,7 +12,7 @@ import numpy as np
 import publishing
 import pytest
 from pyproj import Geod
-from studies import phase_block, phases, rows
+from studies import execute, phase_block, phases, rows
 
 import catalog
 from catalog.errors import NotFoundError, SettingsError
@@ -106,6 +107,18 @@ def test_aggregates_agree_with_the_rows_of_the_views(study):
     days = [row["days_since_last"] for row in ask(study, "family-recurrence")]
     assert days == [None, pytest.approx(1 / 24, abs=1e-4), pytest.approx(4 / 24, abs=1e-4)]
     assert ask(study, "s-minus-p-times", event="late") == [{"network": None, "station": "ST0", "s_minus_p_s": 1.0}]
+
+
+def test_neither_an_unbounded_error_nor_an_unused_blunder_rules_a_mean(study, tmp_path):
+    db = shutil.copy(study, tmp_path / "copy.db")
+    execute(db, "UPDATE origin SET sigma_depth_km = CASE WHEN event_id = 1 THEN 98.7 ELSE 0.5 END")
+    execute(db, "UPDATE residual SET residual_s = 0.25, weight = 1")
+    execute(db, "UPDATE residual SET residual_s = 60, weight = 0 WHERE pick_id = 1")
+    (found,) = (row for row in ask(db, "quality-by-version") if row["version"] == "located")
+    assert (found["mean_sigma_depth_km"], found["unbounded"]) == (0.5, 1)
+    stations = [row for row in ask(db, "residuals-by-station") if row["version"] == "located"]
+    assert {row["mean_used_residual_s"] for row in stations} == {0.25}
+    assert sum(row["picks"] - row["picks_used"] for row in stations) == 1
 
 
 def test_a_pair_that_was_measured_again_counts_once(db, write):

@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 from recordings import study
 from scenes import score
-from studies import positions, rows, value
+from studies import execute, positions, rows, value
 
 import catalog
 from catalog.errors import NotFoundError
@@ -288,6 +288,9 @@ def test_command(cli, made, tmp_path):
         assert [plate.name for plate in shown] == ["correlation", "correlation-pair"]
         assert "24 differential times" in shown[0].caption
         assert "2-20 Hz" in plates.methods(runs.get(session, 3))[0]
+    execute(tmp_path / "catalog.db", "UPDATE waveform_file SET path = path || '.gone'")
+    with connection.reading(address.resolve(tmp_path / "catalog.db")) as session:
+        assert [plate.name for plate in plates.plates(session, versions.get(session, None), [1, 2])] == ["correlation"]
 
 
 def test_muara_laboh(shared_data, file):

@@ -17,7 +17,10 @@ from studies import MODEL, STATIONS, control_files, phase_block, phases, rows, v
 import catalog
 from catalog import Selection
 from catalog.errors import InputError, NotFoundError, SettingsError
+from catalog.store import address, connection, runs
+from catalog.workflows.geometry.plates import SCARFI
 from catalog.workflows.report import gathering
+from catalog.workflows.supplement import words
 from catalog.workflows.supplement.job import supplement
 
 ODD_NAMES = ["<script>", "=1+1", "{{x}}", "-7", "@a b", 'a,"b"', "Ünï/007"]
@@ -91,6 +94,13 @@ def test_checksums_provenance_and_methods(published):
     assert "Waldhauser and Ellsworth, 2000" in paragraph
     assert "Waldhauser, F." in references
     assert "trial" not in paragraph
+
+
+def test_a_paper_that_two_methods_cite_is_listed_once(study, monkeypatch):
+    cited = iter([["Scarfì, L., H. Langer (2003). High-precision relative locations."], [SCARFI]])
+    monkeypatch.setattr(gathering, "methods", lambda *_: ("", next(cited)))
+    with connection.reading(address.resolve(study)) as session:
+        assert words.methods("", [runs.get(session, 1)] * 2, []).endswith(f"References\n\n{SCARFI}\n")
 
 
 def test_nothing_says_who_made_it_or_where(study, published):
@@ -275,8 +285,9 @@ def test_empty_and_unlocated_catalogues(db, write, tmp_path):
 
 
 def test_the_command_draws_one_event_and_gives_the_same_bytes_again(cli, write, tmp_path, monkeypatch):
-    every = gathering.all_plates
-    monkeypatch.setattr(gathering, "all_plates", lambda *given: every(*given)[:1])  # each takes a second
+    every = gathering.hypocentres.plates
+    monkeypatch.setattr(gathering.hypocentres, "plates", lambda *given: every(*given)[:1])  # each takes a second
+    monkeypatch.setattr(gathering, "CHAPTERS", {})
     cli("ingest", write("a", phase_block(1)), write("s", STATIONS))
     options = ("--doi", "https://doi.org/10.1234/abc", "--citation", "Cite me.", "--license", "CC0-1.0")
     result = json.loads(cli("supplement", "-o", "x/y", "--json", *options).out)

@@ -81,7 +81,7 @@ def _magnitudes(axes: Axes, history: History) -> None:
     if shown.sum() > _MOST_POINTS:
         shown[np.argsort(-history.magnitude, kind="stable")[_MOST_POINTS:]] = False
         label += f" (the {_MOST_POINTS:,} largest)"
-    size = 4 if shown.sum() < 3000 else 2
+    size = 8 if shown.sum() < 300 else 4 if shown.sum() < 3000 else 2
     for among, colour, name in (
         (shown & ~history.in_swarm, GREY, None),
         (shown & history.in_swarm, ORANGE, "in swarms"),

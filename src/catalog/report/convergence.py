@@ -41,7 +41,7 @@ def draw(iterations: Sequence[Mapping[str, Any]]) -> Figure:
         labels = ("RMS residual (ms)", "Data kept (%)", "Median step (m)")
         for letter, axes, label in zip("abc", (misfit, kept, step), labels, strict=True):
             axes.set(xlabel="Iteration", ylabel=label, xlim=(-0.5, number.max() + 0.5))
-            axes.set_title(f"({letter})", loc="left", fontsize=9, fontweight="bold")
+            axes.set_title(f"({letter})", loc="left", fontsize=9)
             axes.xaxis.set_major_locator(MaxNLocator(5, integer=True))
         figure.legend(loc="outside upper center", ncols=2, fontsize=8)
     return figure

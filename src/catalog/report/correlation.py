@@ -10,16 +10,15 @@ from catalog.report.figure import BLUE, GREY, ORANGE, RED, WAVE_COLOURS, drawing
 from catalog.science.correlation.comparison import Comparison
 from catalog.science.relocation.problem import Floats
 
-MOST_ROWS = 12
 _SHADE = "#EFEFEF"
 
 
-def pair_figure(event1: str, event2: str, comparisons: Mapping[str, Comparison]) -> Figure:
+def pair_figure(event1: str, event2: str, comparisons: Mapping[str, Comparison], most_rows: int) -> Figure:
     """A row for each station and phase. Of too many, those spread evenly from the best coefficient to the worst."""
     ranked = sorted(
         comparisons, key=lambda name: (bool(comparisons[name].refusal), -abs(comparisons[name].coefficient))
     )
-    shown = [ranked[n] for n in np.linspace(0, len(ranked) - 1, min(len(ranked), MOST_ROWS)).round().astype(int)]
+    shown = [ranked[n] for n in np.linspace(0, len(ranked) - 1, min(len(ranked), most_rows)).round().astype(int)]
     with drawing(1.0 + 0.72 * max(len(shown), 1)) as figure:
         part = f": {len(shown)} of {len(ranked)} comparisons" if len(shown) < len(ranked) else ""
         if not shown:

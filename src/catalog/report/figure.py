@@ -4,11 +4,14 @@ import io
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any, Final
+from weakref import WeakKeyDictionary
 
 import matplotlib
 from matplotlib.figure import Figure
 from matplotlib.rcsetup import cycler
+from matplotlib.transforms import Bbox
 
 # Okabe and Ito's set, which stays distinct under the common kinds of colour blindness.
 BLUE, ORANGE, GREEN, RED, PURPLE, SKY, YELLOW = COLOURS = (
@@ -30,6 +33,7 @@ _STYLE: Any = {
     "axes.spines.right": False,
     "axes.spines.top": False,
     "axes.titlesize": 10,
+    "axes.titley": 1.0,  # or every label is measured again whenever a title is placed
     "font.size": 9,
     "legend.frameon": False,
     "pdf.fonttype": 42,
@@ -38,6 +42,7 @@ _STYLE: Any = {
     "text.parse_math": False,  # a name with $ in it stays text
 }
 _NO_DATES = {"png": {"Software": None}, "pdf": {"CreationDate": None}, "svg": {"Date": None}}
+_edges: WeakKeyDictionary[Figure, Bbox] = WeakKeyDictionary()
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,6 +54,10 @@ class Plate:
     caption: str
     figure: Figure
     runs: tuple[int, ...] = ()  # whose results it shows
+
+    @cached_property
+    def png(self) -> bytes:
+        return rendered(self.figure, "png")
 
 
 @contextmanager
@@ -68,16 +77,17 @@ def plain_log_ticks(axis: Any) -> None:
 
 
 def rendered(figure: Figure, kind: str) -> bytes:
-    """The bytes of a png, pdf or svg file."""
+    """The bytes of a png, pdf or svg file, of a figure that is finished."""
     stream = io.BytesIO()
     with _styled():
         # Laying out takes longer than drawing, so it is done once, for all kinds of file.
-        if engine := figure.get_layout_engine():
-            engine.execute(figure)
-            figure.set_layout_engine(None)
-        # Axes of a fixed aspect can push their labels over the edge, so the edge follows what is drawn.
-        edge = figure.get_tightbbox().padded(0.05)
-        figure.savefig(stream, format=kind, metadata=_NO_DATES[kind], bbox_inches=edge)
+        if figure not in _edges:
+            if engine := figure.get_layout_engine():
+                engine.execute(figure)
+                figure.set_layout_engine(None)
+            # Axes of a fixed aspect can push their labels over the edge, so the edge follows what is drawn.
+            _edges[figure] = figure.get_tightbbox().padded(0.05)
+        figure.savefig(stream, format=kind, metadata=_NO_DATES[kind], bbox_inches=_edges[figure])
     return stream.getvalue()
 
 

@@ -4,7 +4,7 @@ import base64
 import io
 import json
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass
 from importlib.resources import files
 from pathlib import Path
@@ -19,7 +19,8 @@ from PIL import Image
 from catalog import times
 from catalog.report import payload
 from catalog.report.atlas import Atlas
-from catalog.report.figure import Plate, rendered
+from catalog.report.figure import Plate
+from catalog.report.references import once
 
 # In this order, as one module.
 _SCRIPTS = ("data", "geometry", "drawing", "filters", "symbols", "map", "sections", "timeline", "popups", "main")
@@ -74,7 +75,7 @@ def html(folder: Path, title: str, atlas: Atlas, chapters: Mapping[str, list[Pla
         runs=runs,
         listed_runs={note.record["run"] for note in runs},
         files=story.files[:_MAX_FILES],
-        references=_once(reference for note in computed for reference in note.references),
+        references=once(reference for note in computed for reference in note.references),
         description=description,
         packed=Markup(packed),
         leaflet_style=Markup((leaflet / "leaflet.css").read_text("utf-8")),
@@ -103,27 +104,13 @@ def _map_script() -> str:
 
 
 def _picture(plate: Plate) -> dict[str, Any]:
-    content = rendered(plate.figure, "png")
+    content = plate.png
     image = Image.open(io.BytesIO(content))
     if len(content) > _MAX_PICTURE_BYTES:
         stream = io.BytesIO()
         image.convert("RGB").quantize(256, Image.Quantize.MAXCOVERAGE).save(stream, "png")
         content = stream.getvalue()
     return {"base64": Markup(base64.b64encode(content).decode()), "width": image.width, "height": image.height}
-
-
-def _once(references: Iterable[str]) -> list[str]:
-    """In order, and one of those that differ only in punctuation or in how they name the journal.
-
-    >>> _once(["Lahr, J. C. (1999). HYPOELLIPSE: a computer program.", "Lahr, J.C. (1999). Hypoellipse, a computer"])
-    ['Lahr, J. C. (1999). HYPOELLIPSE: a computer program.']
-    """
-    found: dict[tuple[str, ...], str] = {}
-    for reference in sorted(set(references), key=lambda text: (-len(text), text)):
-        words = re.findall(r"\w+", reference.lower())
-        year = next((n for n, word in enumerate(words) if word.isdigit()), 0)
-        found.setdefault((words[0], *words[year : year + 4]), reference)
-    return sorted(found.values())
 
 
 def _listed(values: Mapping[str, Any]) -> str:

@@ -126,7 +126,7 @@ def _plate(
             cells[-1].bar_label(bars, [f"{grade:,}" for grade in grades], fontsize=7.5)
             cells[-1].set(xlabel="Quality grade", ylabel="Events", ymargin=0.15)
         for letter, axes in zip("abcdefghi", cells, strict=False):
-            axes.set_title(f"({letter})", loc="left", fontsize=9, fontweight="bold")
+            axes.set_title(f"({letter})", loc="left", fontsize=9)
             axes.yaxis.set_major_locator(MaxNLocator(4, steps=_ROUND, integer=True))
             axes.tick_params(labelsize=8)
     return Plate(name, title, caption, figure, runs_of(layer))

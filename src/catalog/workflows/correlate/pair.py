@@ -25,6 +25,8 @@ from catalog.workflows.messages import compilation_announced, warn
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
+_MOST_ROWS = 12
+
 
 @dataclass(frozen=True)
 class PairTime:
@@ -95,13 +97,14 @@ def plot_best(where: address.Address, plan: Plan, plot: plots.Plot, warnings: li
         plots.save(figure, plot)
 
 
-def best_figure(session: Session, plan: Plan, as_of: int) -> "Figure | None":
+def best_figure(session: Session, plan: Plan, as_of: int, most_rows: int = _MOST_ROWS) -> "Figure | None":
     """Of the plan's pair whose stored times have the greatest sum of weights."""
     ranked = correlations.ranked_pairs(session, plan.origins["event_id"].tolist(), as_of)
     keys = pair_keys(ranked["event1_id"], ranked["event2_id"])
     for key in keys[np.isin(keys, plan.keys)][:1]:
         pair = int(np.flatnonzero(plan.keys == key)[0])
-        return _figure(plan, pair, _measure(plan.afresh(), pair)[1])
+        comparisons = _measure(plan.afresh(), pair)[1]
+        return _figure(plan, pair, comparisons, most_rows) if comparisons else None
     return None
 
 
@@ -149,8 +152,8 @@ def _number(value: float) -> Any:
     return float(value) if math.isfinite(value) else None
 
 
-def _figure(plan: Plan, pair: int, comparisons: dict[str, Comparison]) -> "Figure":
+def _figure(plan: Plan, pair: int, comparisons: dict[str, Comparison], most_rows: int = _MOST_ROWS) -> "Figure":
     from catalog.report.correlation import pair_figure
 
     names = plan.origins["name"]
-    return pair_figure(names[plan.event1[pair]], names[plan.event2[pair]], comparisons)
+    return pair_figure(names[plan.event1[pair]], names[plan.event2[pair]], comparisons, most_rows)

@@ -15,7 +15,9 @@ from catalog.workflows.correlate.again import request_of
 from catalog.workflows.correlate.history import pair_keys, positions
 from catalog.workflows.correlate.pair import best_figure
 from catalog.workflows.correlate.plan import Plan
+from catalog.workflows.messages import log
 
+_PAIR_ROWS = 5
 _CONSOLE = (
     "Console, R., and A. Giuntini (2006). An algorithm for double difference joint hypocenter determination: "
     "application to the 2002 Molise (Central Italy) earthquake sequence. Annals of Geophysics."
@@ -52,12 +54,16 @@ def plates(session: Session, version: versions.Version, event_ids: list[int]) ->
     with suppress(CatalogError):  # the waveforms need not be at hand
         request = request_of(session, runs.get(session, run_ids[-1]))
         plan = Plan(session, replace(request, event_ids=event_ids, as_of=as_of), [], {})
-        if example := best_figure(session, plan, as_of):
+        if example := best_figure(session, plan, as_of, _PAIR_ROWS):
             caption = (
                 "The best-correlated pair of events: filtered waveforms, aligned, with the correlated window shaded; "
                 "the coefficient at each lag; and the coherency, with the pass band shaded."
             )
             found.append(Plate("correlation-pair", "A correlated pair", caption, example, run_ids[-1:]))
+    if len(found) == 1:
+        log.warning(
+            "The figure of a correlated pair is left out. It needs waveform files: see `catalog waveforms check`."
+        )
     return found
 
 
@@ -83,11 +89,11 @@ def methods(run: runs.Run) -> tuple[str, list[str]]:
             f"{low_hz:g}-{high_hz:g} Hz and cut from {before_s:g} s before to {after_s:g} s after the arrival, with "
             f"lags up to {lag_s:g} s. "
         )
-    text += "The delay is the interpolated peak of the Pearson coefficient (Console & Giuntini 2006)"
+    text += "The delay is the interpolated peak of the Pearson coefficient (Console and Giuntini, 2006)"
     if is_spectral := given["method"] == "cross-spectral":
         text += (
             ", refined by the coherency-weighted slope of the cross-spectral phase in four shifted windows "
-            "(Frémont & Malone 1987)"
+            "(Frémont and Malone, 1987)"
         )
     text += (
         f". Times were kept if the coefficient reached {given['min_coefficient']:g} in size, beat any rival peak by "

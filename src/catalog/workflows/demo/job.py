@@ -23,6 +23,7 @@ from catalog.workflows.locate.job import locate
 from catalog.workflows.magnitude.job import magnitude_ml
 from catalog.workflows.messages import compilation_announced, log
 from catalog.workflows.relocate.job import relocate
+from catalog.workflows.report.gathering import drawn_once
 from catalog.workflows.report.job import report
 from catalog.workflows.stats.job import stats
 from catalog.workflows.supplement.job import supplement
@@ -64,7 +65,7 @@ def demo(
     """
     folder = Path(folder)
     db = db or folder / "catalog.db"
-    with _a_line_a_step():
+    with _a_line_a_step(), drawn_once():
         sequence = molise.Sequence()
         events, stations = len(sequence.names), len(sequence.codes)
         _require_no_other_events(db, sequence)
@@ -75,7 +76,8 @@ def demo(
         stored = [f"{added[kind]:,} {kind}" for kind in ("picks", "amplitudes", "waveforms") if added.get(kind)]
         _say("ingest", ", ".join(stored) or "all is stored already")
 
-        located = locate(db=db, start=_BULLETIN, model=files.MODEL)
+        with _unwarned():  # the bulletin is meant to be far off, as the result shows
+            located = locate(db=db, start=_BULLETIN, model=files.MODEL)
         _say("locate", f"{located.located} events from their picks, with a mean RMS of {located.mean_rms_s:.2f} s")
 
         measured = correlate(db=db, version=located.version, settings=CorrelationSettings(max_lag_s=_MAX_LAG_S))
@@ -124,10 +126,7 @@ def _say(step: str, outcome: str) -> None:
 
 @contextmanager
 def _a_line_a_step() -> Iterator[None]:
-    """Hold back the steps' own progress. One notice does for all that they compile.
-
-    Warnings pass, but for that of `locate` on how far off the bulletin is: it is meant to be, as the result shows.
-    """
+    """Hold back the steps' own progress. One notice does for all that they compile."""
     has_announced = False
 
     def passes(record: logging.LogRecord) -> bool:
@@ -135,12 +134,26 @@ def _a_line_a_step() -> Iterator[None]:
         if record.getMessage().startswith("Compiling") and not has_announced:
             has_announced = True
             _progress.info("Compiling each solver for this machine when it is needed. This adds up to a minute, once.")
-        return record.levelno >= logging.WARNING and f"version {_BULLETIN} has them" not in record.getMessage()
+        return record.levelno >= logging.WARNING
 
     log.addFilter(passes)
     try:
         with compilation_announced():
             yield
+    finally:
+        log.removeFilter(passes)
+
+
+@contextmanager
+def _unwarned() -> Iterator[None]:
+    """The run's record keeps its warnings, and the report shows them."""
+
+    def passes(record: logging.LogRecord) -> bool:
+        return record.levelno != logging.WARNING
+
+    log.addFilter(passes)
+    try:
+        yield
     finally:
         log.removeFilter(passes)
 

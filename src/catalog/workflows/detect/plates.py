@@ -31,7 +31,9 @@ def plates(session: Session, version: versions.Version, event_ids: list[int]) ->
     found = [(run, row) for run, row in detections.every(session) if row.event_id in wanted]
     if not found:
         return []
-    caption = "The S-P time of each automatic detection at the first station to see it, in time and as a histogram."
+    caption = (
+        "The S-P time at the first station, in time and as a histogram, of the automatic detections among these events."
+    )
     run_ids = tuple(sorted({run for run, _ in found}))
     return [Plate("detections", "Detections", caption, _figure([row for _, row in found], None), run_ids)]
 
@@ -63,8 +65,8 @@ def methods(run: runs.Run) -> tuple[str, list[str]]:
         return f"Picks were {joined}", []
     text = (
         f"Continuous records were band-passed from {given['low_hz']:g} to {given['high_hz']:g} Hz (at most 0.4 of the "
-        f"sampling rate) and scanned with an STA/LTA trigger (Allen 1978; {given['sta_s']:g} s and "
+        f"sampling rate) and scanned with an STA/LTA trigger (Allen, 1978; {given['sta_s']:g} s and "
         f"{given['lta_s']:g} s, energy ratio {given['trigger_ratio']:g}). P and S onsets were timed with Akaike's "
-        "criterion (Maeda 1985) and "
+        "criterion (Maeda, 1985) and "
     )
     return text + joined, [_ALLEN, _MAEDA]

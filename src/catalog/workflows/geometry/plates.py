@@ -70,9 +70,9 @@ def plates(session: Session, version: versions.Version, event_ids: list[int]) ->
 
 def methods(run: runs.Run) -> tuple[str, list[str]]:
     return (
-        f"The shape of a cloud of {run.summary['events']:,} hypocentres (locations '{run.settings['version']}') was "
+        f"The shape of a cloud of {run.summary['events']:,} hypocentres (version {run.settings['version']}) was "
         "described by the eigenvalues and eigenvectors of their covariance matrix, and its plane by the eigenvector of "
-        "the smallest (Scarfì et al. 2003). Errors of strike and dip are the 68 % half-widths of "
+        "the smallest (Scarfì et al., 2003). Errors of strike and dip are the 68 % half-widths of "
         f"{run.settings['resamples']:,} resamplings of the events, with the turn of the plane that any stated errors "
         "of location would cause added in quadrature. Migration was fitted as a steady velocity, and "
         "tested against as many permutations of the origin times.",

@@ -51,10 +51,10 @@ def methods(run: runs.Run) -> tuple[str, list[str]]:
     if settings["loss"] == "robust":
         loss += f" in which residuals beyond {settings['outlier_sigma']:g} standard errors lose weight"
     text = (
-        f"A minimum 1-D model (Kissling et al. 1994) of {counted(len(found['model_layers']), 'layer')} was found from "
+        f"A minimum 1-D model (Kissling et al., 1994) of {counted(len(found['model_layers']), 'layer')} was found from "
         f"{found['picks_used']:,} picks of {found['events_used']:,} events, by solving for hypocentres{unknowns} by "
-        f"{loss}. The hypocentres were eliminated event by event (Pavlis and Booker 1980). The starting velocities had "
-        f"a prior standard error of {settings['prior_percent']:g} %, and low-velocity layers were "
+        f"{loss}. The hypocentres were eliminated event by event (Pavlis and Booker, 1980). The starting velocities "
+        f"had a prior standard error of {settings['prior_percent']:g} %, and low-velocity layers were "
         f"{'' if settings['low_velocity_layers'] else 'not '}allowed. With {found['overdetermination']:.1f} picks for "
         f"each unknown, the weighted RMS residual went from {found['start_rms_s']:.3f} to {found['rms_s']:.3f} s."
     )

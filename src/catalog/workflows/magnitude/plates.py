@@ -1,7 +1,8 @@
 """Figures of magnitudes for `--plot`, reports and supplements, and the words that describe their runs."""
 
 from collections import defaultdict
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import contextmanager
 
 import numpy as np
 from matplotlib.figure import Figure
@@ -19,14 +20,15 @@ from catalog.workflows.magnitude import again
 from catalog.workflows.magnitude.calibrate import Fitted
 from catalog.workflows.magnitude.compare import CompareResult
 from catalog.workflows.magnitude.prose import methods
+from catalog.workflows.messages import log
 from catalog.workflows.sites import label
 
 __all__ = ["methods", "plates"]
 
 _CAPTIONS = {
     "magnitudes": "{} of the events, and station minus event magnitudes by distance and by station.",
-    "ML": "Calibration of ML: the distance curve if one was fitted, the remaining residuals, and station corrections.",
-    "MD": "Calibration of MD: the reference magnitude against duration, with the orthogonal and the ordinary line.",
+    "ML": "The residuals that remain against distance, and the station corrections.",
+    "MD": "The reference magnitude against duration, with the orthogonal and the ordinary line.",
 }
 
 
@@ -43,16 +45,16 @@ def plates(session: Session, version: versions.Version, event_ids: list[int]) ->
         figure = of_version(session, own.id, run, event_ids)
         found[scale] = Plate(f"magnitudes-{scale.lower()}", f"Magnitudes, {scale}", caption, figure, (run.run,))
         if run.settings["calibration"] is not None:
-            with suppress(CatalogError):  # what it read may have been dropped
+            with _if_repeatable(f"the calibration of {scale}"):
                 run = runs.get(session, calibrations.get(session, run.settings["calibration"]).run_id)
-                figure = of_calibration(
-                    again.calibration(session, run), Law(**run.settings["readings"]["resolved_law"])
-                )
+                fitted = again.calibration(session, run)
+                figure = of_calibration(fitted, Law(**run.settings["readings"]["resolved_law"]))
+                caption = "The fitted distance curve beside the starting law. " * bool(fitted.result.curve)
                 name = f"calibration-{scale.lower()}"
-                found[name] = Plate(name, f"Calibration of {scale}", _CAPTIONS[scale], figure, (run.run,))
+                found[name] = Plate(name, f"Calibration of {scale}", caption + _CAPTIONS[scale], figure, (run.run,))
     run_id = magnitudes.latest_run(session, "magnitude compare")
     if run_id and not wanted.isdisjoint(runs.inputs(session, run_id, "event")):
-        with suppress(CatalogError):
+        with _if_repeatable("the comparison of magnitudes"):
             result, pairs = again.comparison(session, runs.get(session, run_id))
             caption = (
                 f"The {result.second} against the {result.first}, for the {result.events:,} events that were compared."
@@ -60,6 +62,15 @@ def plates(session: Session, version: versions.Version, event_ids: list[int]) ->
             name = "magnitudes-compared"
             found[name] = Plate(name, "Magnitudes compared", caption, of_comparison(result, pairs), (run_id,))
     return list(found.values())
+
+
+@contextmanager
+def _if_repeatable(subject: str) -> Iterator[None]:
+    """What a run read may have been dropped since."""
+    try:
+        yield
+    except CatalogError as error:
+        log.warning(f"The figure of {subject} is left out. {error}")
 
 
 def of_version(session: Session, version_id: int, run: runs.Run, event_ids: list[int]) -> Figure:

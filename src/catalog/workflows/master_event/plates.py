@@ -36,10 +36,10 @@ def methods(run: runs.Run) -> tuple[str, list[str]]:
     against = f"the master event {masters[0]}" if len(masters) == 1 else f"the master events of {len(masters)} families"
     used = ((summary["correlations_used"], "correlation time"), (summary["pick_differences_used"], "pick difference"))
     sentences = [
-        f"{counted(summary['relocated'] - len(masters), 'event')} of the locations '{summary['parent']}' were each "
-        f"located relative to {against} by singular value decomposition (Scarfì et al. 2003), from "
+        f"{counted(summary['relocated'] - len(masters), 'event')} of version {summary['parent']} were each "
+        f"located relative to {against} by singular value decomposition (Scarfì et al., 2003), from "
         f"{' and '.join(counted(count, noun) for count, noun in used if count)} of {' and '.join(settings['phases'])} "
-        f"waves, with rays traced in the model '{summary['model']}'" + " and depths held fixed" * settings["fix_depth"],
+        f"waves, with rays traced in the model “{summary['model']}”" + " and depths held fixed" * settings["fix_depth"],
         f"Residuals beyond {settings['reject_sigma']:g} standard deviations were rejected, and the errors are scaled "
         "by those that remain",
     ]

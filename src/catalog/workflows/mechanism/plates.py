@@ -60,7 +60,7 @@ def methods(run: runs.Run) -> tuple[str, list[str]]:
         text += f" with at least {settings['min_polarities']} polarities each"
     if settings["max_distance_km"]:
         text += f", at stations within {settings['max_distance_km']:g} km"
-    rays = "that were supplied with them" if summary["version"] is None else f"of the locations '{summary['version']}'"
+    rays = "that were supplied with them" if summary["version"] is None else f"of version {summary['version']}"
     text += f", with the take-off angles and azimuths {rays}. "
     if summary["reversed"]:
         text += f"Corrections for reversed stations turned over {summary['reversed']:,} of the polarities. "
@@ -69,8 +69,8 @@ def methods(run: runs.Run) -> tuple[str, list[str]]:
         f"Double couples were searched on an even grid of {settings['grid_deg']:g} degrees. Polarities of weight "
         f"codes 0 and up were taken to be wrong at rates of {rates}, and ray directions to be uncertain by "
         f"{settings['angle_error_deg']:g} degrees. Each solution is the mean of a mode of the resulting probability, "
-        "and its uncertainty the rotation angle (Kagan 1991) that holds 68 % of that probability. Misfit and station "
-        "distribution ratio are those of Reasenberg & Oppenheimer (1985)."
+        "and its uncertainty the rotation angle (Kagan, 1991) that holds 68 % of that probability. Misfit and station "
+        "distribution ratio are those of Reasenberg and Oppenheimer (1985)."
     )
     return text, [_KAGAN, _FPFIT]
 

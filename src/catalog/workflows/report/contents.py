@@ -47,6 +47,14 @@ def read(
     )
 
 
+def beside_parent(
+    session: Session, version: versions.Version, event_ids: Sequence[int], faults: Sequence[Trace] = ()
+) -> Atlas:
+    """All that the printed figures need."""
+    parent = parent_of(session, version)
+    return read(session, version, event_ids, [parent] if parent else [], faults)
+
+
 def layer(session: Session, version: versions.Version, event_ids: Sequence[int]) -> Layer:
     origins = atlas.origins(session, version.id, event_ids)
     parent = parent_of(session, version)

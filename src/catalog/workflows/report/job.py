@@ -21,7 +21,7 @@ from catalog.store.session import Session
 from catalog.workflows import invocation
 from catalog.workflows.invocation import Database
 from catalog.workflows.messages import counted, log, some, warn
-from catalog.workflows.report import anonymity, contents, gathering, plates
+from catalog.workflows.report import anonymity, contents, gathering
 
 DEFAULT_TITLE = "Earthquake catalogue"
 MAX_ORIGINS = 300_000  # beyond these, versions are left out unless they are asked for
@@ -53,7 +53,7 @@ def report(
     faults: File | Sequence[File] = (),
     title: str = DEFAULT_TITLE,
 ) -> ReportResult:
-    """Write a version as one HTML page. Nothing is stored, and the same database gives the same bytes.
+    """Write a version as one HTML page. Nothing is stored, and the same data give the same bytes.
 
     Parameters
     ----------
@@ -83,9 +83,8 @@ def report(
         chapters: dict[str, list[Plate]] = {}
         if chosen and len(shown.events):
             log.info(f"Drawing {counted(len(shown.events), 'event')} of version {chosen.name}")
-            chapters = {"Hypocentres": plates.of_atlas(session, chosen, shown)}
-            chapters |= gathering.analyses(session, chosen, shown.events["event_id"].tolist())
-        story = _story(session, shown, chapters, selection, removed, fault_paths)
+            chapters = gathering.chapters(session, chosen, shown, warnings)
+        story = _story(session, shown, chapters, selection, removed, fault_paths, warnings)
     content = page.html(shipped.folder("reports"), title, shown, chapters, story).encode(errors="replace")
     write_bytes(path, content)
     return ReportResult(
@@ -144,6 +143,7 @@ def _story(
     selection: Selection,
     removed: dict[str, int],
     fault_paths: list[Path],
+    warnings: list[str],
 ) -> page.Story:
     cited = {run_id for chapter in chapters.values() for plate in chapter for run_id in plate.runs}
     cited |= {mechanism.run for mechanism in shown.mechanisms}
@@ -157,7 +157,7 @@ def _story(
     return page.Story(
         selection=selection.given(),
         removed=removed,
-        runs=[page.RunNote(vars(run), *gathering.methods(run)) for run in found],
+        runs=[page.RunNote(vars(run), *gathering.methods(run, warnings)) for run in found],
         files=[vars(file) for file in dict.fromkeys(files)],
         software=invocation.software("folium", "matplotlib"),
     )

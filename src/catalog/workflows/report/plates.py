@@ -1,30 +1,17 @@
 """The figures that any version has: maps, sections, quality, depths and velocity models."""
 
-from collections.abc import Sequence
-
 import numpy as np
 
 from catalog.report import maps, quality, sections, velocities
-from catalog.report.atlas import Atlas, Trace
+from catalog.report.atlas import Atlas
 from catalog.report.figure import Plate
 from catalog.store import atlas, models, versions
 from catalog.store.session import Session
-from catalog.workflows.report import contents
 
 _MAX_MODELS = 6
 
 
-def plates(
-    session: Session, version: versions.Version, event_ids: list[int], faults: Sequence[Trace] = ()
-) -> list[Plate]:
-    parent = contents.parent_of(session, version)
-    return of_atlas(session, version, contents.read(session, version, event_ids, [parent] if parent else [], faults))
-
-
-def of_atlas(session: Session, version: versions.Version, shown: Atlas) -> list[Plate]:
-    """For a caller that has read the atlas already."""
-    if not len(shown.events):
-        return []
+def plates(session: Session, version: versions.Version, shown: Atlas) -> list[Plate]:
     first = shown.layers[0]
     used = None if version.model_id is None else models.get(session, version.model_id)
     stored = [*([used] if used else []), *(m for m in reversed(models.named(session).values()) if m != used)]

@@ -35,9 +35,10 @@ def plates(session: Session, version: versions.Version, event_ids: list[int]) ->
         if result.duration_days:
             caption = f"Events per {result.interval} and their cumulative number ({result.events:,} in all)."
             if result.energy_j:
+                marked = f", with {counted(len(result.swarms), 'swarm')} marked," if result.swarms else ""
                 caption += (
-                    f" Below, their magnitudes, with {counted(len(result.swarms), 'swarm')} marked, and the radiated "
-                    f"energy by Richter's formula, {result.energy_j:.2g} J in all."
+                    f" Below, their magnitudes{marked} and the radiated energy by Richter's formula, "
+                    f"{result.energy_j:.2g} J in all."
                 )
             found.append(Plate("activity", "Activity in time", caption, description.figure(in_depth=False), shown))
         if result.d95_km is not None:

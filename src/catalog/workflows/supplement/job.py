@@ -26,7 +26,7 @@ from catalog.workflows import epochs, invocation
 from catalog.workflows.export.records import stored_records
 from catalog.workflows.invocation import Database
 from catalog.workflows.messages import counted, log, warn
-from catalog.workflows.report import anonymity, gathering
+from catalog.workflows.report import anonymity, contents, gathering
 from catalog.workflows.supplement import database, place, tables, words
 
 DEFAULT_TITLE = "Earthquake catalogue"
@@ -63,7 +63,7 @@ def supplement(
     faults: File | Sequence[File] = (),
     figures: bool = True,
 ) -> SupplementResult:
-    """Write a version as a folder or a .zip to publish. Nothing is stored, and the same database gives the same bytes.
+    """Write a version as a folder or a .zip to publish. Nothing is stored, and the same data give the same bytes.
 
     Parameters
     ----------
@@ -90,8 +90,8 @@ def supplement(
         plates: list[Plate] = []
         if figures and chosen and len(located):
             log.info(f"Drawing {counted(len(located), 'event')} of version {chosen.name}")
-            in_order = located["event_id"][np.argsort(located["time_us"], kind="stable")].tolist()
-            plates = gathering.all_plates(session, chosen, in_order, traces)
+            shown = contents.beside_parent(session, chosen, located["event_id"].tolist(), traces)
+            plates = [plate for own in gathering.chapters(session, chosen, shown, warnings).values() for plate in own]
             _write_figures(folder, plates)
 
         log.info("Copying the data and their runs")
@@ -114,7 +114,7 @@ def supplement(
         name, unlocated = chosen.name if chosen else None, len(event_ids) - len(located)
         about = words.summary(name, len(located), unlocated, span, _in_words(conditions))
         texts = {
-            words.METHODS: words.methods(about, [run for run in records if run.run not in aside]),
+            words.METHODS: words.methods(about, [run for run in records if run.run not in aside], warnings),
             layout.PROVENANCE: layout.provenance_text(
                 {**asdict(credit), "version": name, "selection": conditions, "removed": left_out}
                 | {"events": len(event_ids), "rows": row_counts, **lineage}
@@ -161,8 +161,8 @@ def _select(session: Session, version: versions.Version | None, selection: Selec
 def _write_figures(folder: Path, plates: list[Plate]) -> None:
     (folder / words.FIGURES).mkdir()
     for plate in plates:
-        for kind in ("png", "pdf"):
-            write_bytes(folder / words.FIGURES / f"{plate.name}.{kind}", rendered(plate.figure, kind))
+        write_bytes(folder / words.FIGURES / f"{plate.name}.png", plate.png)
+        write_bytes(folder / words.FIGURES / f"{plate.name}.pdf", rendered(plate.figure, "pdf"))
     write_bytes(folder / words.CAPTIONS, words.captions(plates).encode(errors="replace"))
 
 

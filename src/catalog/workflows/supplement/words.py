@@ -9,6 +9,7 @@ from dataclasses import dataclass
 from catalog.errors import SettingsError, require
 from catalog.formats import supplement
 from catalog.report.figure import Plate
+from catalog.report.references import once
 from catalog.store import runs
 from catalog.workflows.messages import counted
 from catalog.workflows.report import anonymity, gathering
@@ -82,14 +83,14 @@ def citation_file(credit: Credit) -> str:
     return _text([*lines, *line("doi", credit.doi), *line("license", credit.licence if is_identifier else None)])
 
 
-def methods(summary: str, records: Sequence[runs.Run]) -> str:
+def methods(summary: str, records: Sequence[runs.Run], warnings: list[str]) -> str:
     """The runs in their order. A job that ran in batches is told once."""
     continued = {run.run for run in records if run.outcome == "checkpoint"}
-    told = [gathering.methods(run) for run in records if run.run not in continued]
+    told = [gathering.methods(run, warnings) for run in records if run.run not in continued]
     releases = " and ".join(dict.fromkeys(run.software["catalog"] for run in records))
     opening = f"{summary} It was made with the program catalog{f', release {releases}' if releases else ''}."
     paragraph = " ".join([opening, *dict.fromkeys(words for words, _ in told if words)])
-    references = sorted({reference for _, cited in told for reference in cited})
+    references = once(reference for _, cited in told for reference in cited)
     return _text(["Methods", "", paragraph, *(["", "References", "", *references] if references else [])])
 
 

@@ -36,7 +36,7 @@ def methods(run: runs.Run) -> tuple[str, list[str]]:
         _with_error(found[key], found[f"{key}_error"]) for key in ("vp_vs_ols", "vp_vs_orthogonal", "vp_vs")
     )
     text = (
-        f"Vp/Vs was estimated from a modified Wadati diagram (Chatelain 1978) of {found['pairs']:,} station pairs in "
+        f"Vp/Vs was estimated from a modified Wadati diagram (Chatelain, 1978) of {found['pairs']:,} station pairs in "
         f"{found['events']:,} events. Lines through the origin give {ordinary} by ordinary and {orthogonal} by "
         f"orthogonal regression. Without stations more than {found['max_residual_s']:.2f} s off the line, orthogonal "
         f"regression gives {final}."
