@@ -3,7 +3,8 @@ BIN := .venv/bin
 APT := apt-get -qq -o Acquire::Retries=3 -o DPkg::Lock::Timeout=120
 CALAVERAS := ../shared/data/calaveras
 
-.PHONY: demo test docs browser
+.PHONY: demo test lint pytest docs browser
+unexport PYTHONDONTWRITEBYTECODE
 
 # The main job on a simulated sequence, and on the Calaveras fault where those data are at hand.
 demo: .venv/ready
@@ -21,11 +22,16 @@ endif
 
 test:
 	$(MAKE) --no-print-directory --jobs 2 browser .venv/ready-to-test
+	$(MAKE) --no-print-directory --jobs 2 lint pytest
+
+lint:
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
-	$(BIN)/pytest --numprocesses 2 --dist loadfile
+
+pytest:
+	$(BIN)/pytest --numprocesses 2 --dist loadfile --no-loadscope-reorder
 
 # The report's tests need Chromium. Root on Debian gets it here; for others they skip until one is on PATH.
 browser:
@@ -49,6 +55,8 @@ docs: .venv/ready
 	$(BIN)/python -m compileall -q src
 	touch $@
 
-.venv/ready-to-test: .venv/ready
-	$(BIN)/python -m pip install --quiet --disable-pip-version-check --editable '.[test]'
-	touch $@
+# Compiling every module of every library would take longer than compiling those that the tests import.
+.venv/ready-to-test: pyproject.toml
+	$(PYTHON) -m venv .venv
+	$(BIN)/python -m pip install --quiet --disable-pip-version-check --no-compile --editable '.[test]'
+	touch .venv/ready $@

@@ -1,5 +1,6 @@
 """Fixtures for the whole suite."""
 
+import gc
 import itertools
 import os
 import tempfile
@@ -10,11 +11,18 @@ import pytest
 from hypothesis import settings
 
 os.environ.setdefault("OMP_WAIT_POLICY", "passive")
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+gc.set_threshold(200_000)  # much as the program does
 os.environ.pop("CATALOG_DB", None)
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=50, database=None)
 settings.load_profile("seeded")
 
 _numbers = itertools.count()
+
+
+def pytest_collection_modifyitems(items):
+    """The slowest file goes first, so that no worker is left with it at the end."""
+    items.sort(key=lambda item: item.path.name != "test_installed.py")
 
 
 @pytest.fixture(scope="session")

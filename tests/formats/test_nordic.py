@@ -288,7 +288,8 @@ def test_the_stations_of_whataroa(shared_data):
     (*found, model), problems = read_file(shared_data / "whataroa/STATION0.HYP")
     by_code = {station.code: station for station in found}
     assert len(by_code) == len(found) == 219
-    assert "listed again" in problems.warnings()[0]
+    assert "may count from the highest station" in problems.warnings()[0]
+    assert "listed again" in problems.warnings()[1]
     assert by_code["WVZ"].latitude == pytest.approx(-(43 + 4.56 / 60))
     assert by_code["WHAT2"].longitude == by_code["what2"].longitude == pytest.approx(170 + 21.623 / 60)
     assert model.layers == [Layer(top, vp, vp / 1.7) for top, vp in ((0, 5.5), (5, 6.0), (35, 6.8), (48, 8.0))]

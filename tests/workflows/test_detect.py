@@ -285,6 +285,9 @@ def test_the_command_and_what_follows_it(small, cli, tmp_path):
         assert [plate.runs for plate in plates.plates(session, version, [1, 2])] == [(result["run"],)]
         assert plates.plates(session, version, []) == []
         assert "from 2 to 30 Hz" in plates.methods(runs.get(session, result["run"]))[0]
+    cli("review", "accept", query("catalog.db", "SELECT min(event) FROM events")[0][0])
+    for command in (["stats"], ["export", "--format", "csv"], ["supplement", "-o", "out", "--no-figures"]):
+        assert "perhaps false: 2 events from `detect`" in cli(*command).err
     assert "exists already" in cli("detect", "--as", "loc", status=1).err
 
 

@@ -35,7 +35,7 @@ from catalog.cli import (
 from catalog.cli.options import SELECTION, command
 
 Command = Callable[..., None]
-Group = tuple[str, str, Mapping[str, Command]]  # its name, its help, and its commands by name
+Group = tuple[str, str, Mapping[str, Any]]  # its name, its help, and its commands by name
 
 # In the order of the work, which is that of `--help`.
 _COMMANDS: tuple[Command | Group, ...] = (

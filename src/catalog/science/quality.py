@@ -1,9 +1,11 @@
 """Error figures and grades of absolute locations, as Hypoellipse defines them."""
 
+from typing import Any
+
 import numpy as np
 from numpy.typing import NDArray
 
-Floats = NDArray[np.float64]
+Floats = NDArray[np.floating[Any]]
 
 ELLIPSOID_SIGMAS = 1.87  # an ellipsoid of so many standard deviations holds 68 %
 _GRADES = ((1.34, "A"), (2.67, "B"), (5.35, "C"))

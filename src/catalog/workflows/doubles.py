@@ -27,7 +27,8 @@ def doubts(events: np.ndarray) -> list[str]:
     pairs = [f"{a} and {b}" for a, b in zip(one["name"][is_double], other["name"][is_double], strict=True)]
     return [
         f"Events of different files nearly coincide in time and place: {some('pair', pairs)}. If a pair is one "
-        "earthquake, it counts twice. Ingest the files anew with --merge, or `catalog review reject` one of each."
+        "earthquake, it counts twice. `catalog review reject` one of each, or ingest the files into a new database "
+        "with --merge."
     ]
 
 

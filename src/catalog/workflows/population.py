@@ -12,10 +12,10 @@ from catalog import times
 from catalog.errors import NotFoundError, option
 from catalog.science.statistics.activity import DAY_US
 from catalog.science.statistics.settings import MAX_MAGNITUDE
-from catalog.store import runs, sized_events, versions
+from catalog.store import detections, runs, sized_events, versions
 from catalog.store.selection import Selection, select
 from catalog.store.session import Session
-from catalog.workflows import doubles
+from catalog.workflows import candidates, doubles
 from catalog.workflows.messages import counted, listed
 from catalog.workflows.recording import Reading
 
@@ -48,6 +48,7 @@ class Population:
     selection: Selection
     as_of: int
     removed: dict[str, int] = field(default_factory=dict)
+    unreviewed: set[int] = field(default_factory=set)  # detections, selected or not
 
     def __len__(self) -> int:
         return len(self.events)
@@ -98,7 +99,7 @@ class Population:
 
     def doubts(self) -> list[str]:
         """What would mislead any statistic."""
-        found = doubles.doubts(self.events)
+        found = doubles.doubts(self.events) + candidates.doubts(self.unreviewed, self.events["id"].tolist())
         if len(types := self.magnitude_types()) > 1:
             counts = ", ".join(f"{name} {count:,}" for name, count in types.items())
             found.append(f"The magnitudes are of mixed types ({counts}). --magnitude-type keeps one.")
@@ -199,4 +200,5 @@ def _read(
         by_name = np.argsort(events["name"], kind="stable")
         order = by_name[np.argsort(events["time_us"][by_name], kind="stable")]
     source = replace(source, version=version.name if version else None)
-    return Population(events[order], sizes[order], source, version.id if version else None, selection, as_of)
+    version_id, unreviewed = version.id if version else None, detections.unreviewed(session, as_of)
+    return Population(events[order], sizes[order], source, version_id, selection, as_of, unreviewed=unreviewed)

@@ -43,8 +43,8 @@ def rerun(run: int | str, *, db: Database = None) -> RerunResult:
         record = runs.get(session, int(run) if is_number else magnitudes.any_version(session, str(run)).run_id)
         if (package := invocation.package_of(record)) in _REPEATABLE:
             differences = import_module(f"catalog.workflows.{package}.again").again(session, record)
-            shifts = (getattr(differences, name, None) for name in ("max_shift_m", "max_time_shift_s"))
-            result = RerunResult(record.run, record.command, not differences, list(differences), *shifts)
+            shift_m, shift_s = (getattr(differences, name, None) for name in ("max_shift_m", "max_time_shift_s"))
+            result = RerunResult(record.run, record.command, not differences, list(differences), shift_m, shift_s)
         elif record.command == "ingest":
             result = None
         else:

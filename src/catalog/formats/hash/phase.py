@@ -8,6 +8,7 @@ from typing import Literal
 from catalog.formats import fixed, values
 from catalog.formats.hypo71 import cards, fields
 from catalog.formats.hypo71.cards import Card, Reading
+from catalog.formats.hypo71.readings import station_code
 from catalog.formats.hypoinverse import header
 from catalog.formats.problems import Problems
 from catalog.formats.rows import Head
@@ -84,7 +85,7 @@ def _event(card: Card, problems: Problems) -> Event:
 
 def _first_motion(card: Card, problems: Problems) -> list[FirstMotion]:
     line = fields.aligned(card)
-    station, sign = values.code(fixed.cut(line, 1, 4), "station"), fields.letter(line, 7)
+    station, sign = station_code(fixed.cut(line, 1, 4), card.number, problems), fields.letter(line, 7)
     azimuth_deg = fields.required(line, (76, 78), "azimuth", 0, -360, 360) % 360
     takeoff_deg = fields.required(line, (63, 65), "take-off angle", 0, 0, 180)
     if sign in ("", ".", "?"):

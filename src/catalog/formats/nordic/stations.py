@@ -10,6 +10,7 @@ from catalog.formats.rows import Head, is_title
 from catalog.formats.values import BadValueError, shown
 from catalog.records import Layer, Model, Station
 
+_DEPTH_ORIGIN = re.compile(r"\s*RESET\s+TEST\s*\(\s*40\s*\)\s*=\s*1", re.IGNORECASE | re.ASCII)
 _RESET = re.compile(r"\s*RESET\s+TEST\s*\(\s*(\d{1,4})", re.IGNORECASE | re.ASCII)
 _STATION = re.compile(r".{6}[ \d]{2}[ \d.]{5}[NS][ \d]{3}[ \d.]{5}[EW]", re.IGNORECASE | re.ASCII)
 _NUMBERS = re.compile(r"\s*\.?\d", re.ASCII)
@@ -52,7 +53,11 @@ def read(path: Path, problems: Problems) -> Iterator[Station | Model]:
         if tail or (has_begun and follows_blank and not is_like_station and not _has_blank_hemispheres(line)):
             tail.append((line_number, line))
         elif _RESET.match(line):
-            pass
+            if _DEPTH_ORIGIN.match(line):
+                doubt = (
+                    "depths located with this file may count from the highest station, yet are taken as below sea level"
+                )
+                problems.warn(line_number, doubt, line.strip())
         elif not has_begun and not _STATION.match(line) and is_title(line.split()) and not line[6:8].isdigit():
             problems.warn(line_number, "skipped as a title", shown(line.strip()))
         else:

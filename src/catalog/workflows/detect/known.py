@@ -69,7 +69,9 @@ class Known:
     def sharing(self, candidate: Candidate) -> list[Neighbour]:
         """The events that hold one of its very onsets."""
         own = arrivals_of(candidate)
-        near = (self._events[n] for n in np.flatnonzero(np.abs(self._times_us - candidate.time_us) <= REACH_US))
+        near = (
+            self._events[n] for n in np.flatnonzero(np.abs(self._times_us - candidate.time_us) <= REACH_US).tolist()
+        )
         return [
             event
             for event in near

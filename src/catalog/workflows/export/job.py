@@ -14,6 +14,7 @@ from catalog.formats.table import write_csv
 from catalog.store import address, connection, overview, reviews, runs, streams, versions
 from catalog.store.selection import Selection, select
 from catalog.store.session import Session
+from catalog.workflows.candidates import warn_of_candidates
 from catalog.workflows.export.records import relocated_only, stored_records, warn_of_rejected_picks
 from catalog.workflows.export.streams import WRITERS, Relabelling
 from catalog.workflows.invocation import Database
@@ -83,6 +84,7 @@ def export(
         if rejected:
             removed[_REJECTED] = removed.get(_REJECTED, 0) + len(rejected)
         event_ids += [event_id for event_id in unlocated if event_id not in rejected]
+        warn_of_candidates(session, event_ids, warnings)
         if is_folder or (format in WRITERS and WRITERS[format].holds_readings):
             warn_of_rejected_picks(session, event_ids, warnings, are_written=not is_folder)
         if is_folder and path and chosen:

@@ -141,6 +141,10 @@ class EventFile:
         if record.event_type and record.event_type != stored.record.event_type:
             if stored.record.event_type is None and stored.run_id == ingest.run_id:
                 self._writer.event_type(stored, record.event_type)
+            elif stored.record.event_type is None:
+                self._notes[f"came earlier with no event type, so {record.event_type!r} is not stored"].append(
+                    stored.name
+                )
             else:
                 self._notes["had another event type already, which stays"].append(stored.name)
         self._numbering.note(self._source, record, stored, namesakes.of(record.source_id))

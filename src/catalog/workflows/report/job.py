@@ -19,6 +19,7 @@ from catalog.store import address, atlas, connection, overview, runs, shipped, v
 from catalog.store.selection import Selection, select
 from catalog.store.session import Session
 from catalog.workflows import invocation
+from catalog.workflows.candidates import warn_of_candidates
 from catalog.workflows.invocation import Database
 from catalog.workflows.messages import counted, log, some, warn
 from catalog.workflows.report import anonymity, contents, gathering
@@ -80,6 +81,7 @@ def report(
         removed["events that the version lacks"] = overview.events_outside(session, chosen.id if chosen else 0)
         removed = {reason: count for reason, count in removed.items() if count}
         _review(shown, warnings)
+        warn_of_candidates(session, shown.events["event_id"].tolist(), warnings)
         chapters: dict[str, list[Plate]] = {}
         if chosen and len(shown.events):
             log.info(f"Drawing {counted(len(shown.events), 'event')} of version {chosen.name}")

@@ -23,6 +23,7 @@ from catalog.store.magnitudes import every_version, preferred_sources
 from catalog.store.selection import Selection, select
 from catalog.store.session import Session
 from catalog.workflows import epochs, invocation
+from catalog.workflows.candidates import warn_of_candidates
 from catalog.workflows.export.records import stored_records
 from catalog.workflows.invocation import Database
 from catalog.workflows.messages import counted, log, warn
@@ -83,6 +84,7 @@ def supplement(
     with connection.reading(where) as session, place.filling(path) as folder:
         chosen = versions.get(session, version) if version is not None or versions.live(session) else None
         event_ids, removed = _select(session, chosen, selection)
+        warn_of_candidates(session, event_ids, warnings)
         origins = arrays.events(session, chosen.id if chosen else None, event_ids, runs.latest(session))
         located = origins[np.isfinite(origins["latitude"])]
         if not event_ids:
