@@ -20,11 +20,6 @@ settings.load_profile("seeded")
 _numbers = itertools.count()
 
 
-def pytest_collection_modifyitems(items):
-    """The slowest file goes first, so that no worker is left with it at the end."""
-    items.sort(key=lambda item: item.path.name != "test_installed.py")
-
-
 @pytest.fixture(scope="session")
 def shared_data():
     """The real data sets, which live beside the checkout and are no part of it."""
@@ -48,18 +43,36 @@ def new_postgresql():
                 connection.execute("ALTER SYSTEM SET fsync = off")
                 connection.execute("SELECT pg_reload_conf()")
 
-            def create():
+            def create(template="template1"):
                 name = f"test_{next(_numbers)}"
                 with psycopg.connect(server.get_uri(), autocommit=True) as connection:
-                    connection.execute(f"CREATE DATABASE {name}")
+                    connection.execute(f"CREATE DATABASE {name} TEMPLATE {template} STRATEGY FILE_COPY")
                 return server.get_uri(name)
 
             yield create
 
 
+@pytest.fixture(scope="session")
+def migrated_postgresql(new_postgresql):
+    """Like `new_postgresql`, with the schema in place: copying a database is far quicker than migrating one."""
+    from psycopg.conninfo import conninfo_to_dict
+
+    import catalog
+
+    catalog.upgrade(db=(url := new_postgresql()))
+    return lambda: new_postgresql(conninfo_to_dict(url)["dbname"])
+
+
 @pytest.fixture(params=["sqlite", "postgresql"])
 def db(request, tmp_path):
-    """The address of a database that holds nothing yet, of each kind in turn."""
+    """The address of a database that holds no rows yet, of each kind in turn."""
+    is_file = request.param == "sqlite"
+    return str(tmp_path / "test.db") if is_file else request.getfixturevalue("migrated_postgresql")()
+
+
+@pytest.fixture(params=["sqlite", "postgresql"])
+def blank_db(request, tmp_path):
+    """The same with no schema either."""
     return str(tmp_path / "test.db") if request.param == "sqlite" else request.getfixturevalue("new_postgresql")()
 
 

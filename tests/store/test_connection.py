@@ -80,7 +80,8 @@ def test_a_reader_keeps_its_snapshot_and_blocks_no_writer(db, write):
     assert value(db, "select count(*) from events") == 2
 
 
-def test_writers_take_turns_also_at_creation(db, write):
+def test_writers_take_turns_also_at_creation(blank_db, write):
+    db = blank_db
     paths, ready = [write(f"{n}", phases(1, 2, n)) for n in (3, 4, 5)], threading.Barrier(3)
 
     def ingest(path):

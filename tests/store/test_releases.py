@@ -39,8 +39,8 @@ def test_every_revision_is_on_record():
 
 
 @pytest.mark.parametrize("path", RECORDS, ids=lambda path: path.stem)
-def test_views_keep_their_columns_and_rows_and_runs_repeat(db, path, monkeypatch):
-    record = json.loads(path.read_text())
+def test_views_keep_their_columns_and_rows_and_runs_repeat(blank_db, path, monkeypatch):
+    db, record = blank_db, json.loads(path.read_text())
     restore(db, path.stem, record, monkeypatch)
     if path != RECORDS[-1]:
         with pytest.raises(DatabaseError, match="db upgrade"):

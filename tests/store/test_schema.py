@@ -78,7 +78,8 @@ def test_times_before_1970_survive(db, write):
     assert value(db, "select min(time) from picks where time < '1907'") == "1906-04-18T13:12:23.500001Z"
 
 
-def test_upgrade_creates_and_then_changes_nothing(db):
+def test_upgrade_creates_and_then_changes_nothing(blank_db):
+    db = blank_db
     head = migrate.known_revisions()[-1]
     with pytest.raises(NotFoundError, match="catalog ingest"):
         catalog.status(db=db)
