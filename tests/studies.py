@@ -3,9 +3,11 @@
 from datetime import UTC, datetime, timedelta
 
 import numpy as np
+from scenes import scene
 
 import catalog
 from catalog.science.relocation.problem import Positions
+from catalog.science.simulation import EXACT
 from catalog.store import address, connection
 
 STATIONS = "ALPHA 46.10 8.00 500\nBRAVO 45.95 8.15 800\nCORNO 45.90 7.85 1200\n"
@@ -77,6 +79,13 @@ def write_problem(folder, problem, first_time=datetime(2020, 1, 1, tzinfo=UTC), 
     for name, lines in texts.items():
         (folder / name).write_text("".join(lines))
     return {name: folder / name for name in texts}
+
+
+def exact_study(folder):
+    """The truth, the problem and the files of a simulated sequence with no errors but those of its start."""
+    truth, problem = scene(20, errors=EXACT)
+    late_s = np.random.default_rng(0).normal(0, 0.3, 20)
+    return truth, problem, write_problem(folder, problem, measured_late_s=late_s)
 
 
 def control_files(folder, model, schedule="10 1 1 -9 -9 1 1 -9 -9 1", data=3, solver=2, airquakes=0, cluster=0, ids=""):

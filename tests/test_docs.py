@@ -40,5 +40,5 @@ def test_links_and_options_exist(page):
     content = page.read_text(encoding="utf-8")
     for target in re.findall(r"\]\((?!http|#)([^)#]+)", content):
         assert (page.parent / target).exists()
-    known = text("commands.md") + "--help --hypodd --ph2dt --data-folder --repeats"
+    known = text("commands.md") + "--help --hypodd --ph2dt --hypoellipse --velest --regions --data-folder --repeats"
     assert set(re.findall(r"(?<![\w-])--[a-z][\w-]+", content)) <= set(re.findall(r"--[\w-]+", known))

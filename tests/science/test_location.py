@@ -8,7 +8,7 @@ from scenes import MODEL, around, misses_m, scene, score
 from scipy.optimize import least_squares
 
 from catalog.errors import SettingsError
-from catalog.science import geodesy, quality
+from catalog.science import ellipsoids, geodesy
 from catalog.science.location import locator, s_minus_p
 from catalog.science.location.locator import Problem, locate
 from catalog.science.location.readings import Hypocentres
@@ -113,7 +113,7 @@ def test_the_figures_of_a_symmetric_network_have_closed_forms():
     level_km = 0.1 / np.sqrt(1 / 6.0**2 + 1 / 3.5**2)
     depth_km = 0.1 / (1 / 3.5 - 1 / 6.0)
     assert np.sqrt(np.diag(found.covariance[0])[:3]) == pytest.approx([level_km, level_km, depth_km], rel=0.003)
-    assert quality.ellipsoids(found.covariance[:, :3, :3])[0][0, 0] == pytest.approx(1.87 * depth_km, rel=0.003)
+    assert ellipsoids.of(found.covariance[:, :3, :3])[0][0, 0] == pytest.approx(1.87 * depth_km, rel=0.003)
     assert (found.gap_deg[0], found.nearest_km[0]) == pytest.approx((90, 10), abs=0.02)
     assert (found.phase_count[0], found.s_count[0], found.station_count[0]) == (8, 4, 4)
     assert rays.takeoff_deg == pytest.approx(135, abs=0.1)
@@ -132,7 +132,7 @@ def test_ellipsoids_hold_the_truth_as_often_as_they_say(loss, stations, stated_s
         problem = replace(problem, sigma_s=sigma_s, are_absolute=True)
     found = locate(problem, Settings(loss=loss)).origins
     reach = reaches(truth, found, found.covariance)
-    assert np.mean(reach < quality.ELLIPSOID_SIGMAS**2) == pytest.approx(0.68, abs=0.03)
+    assert np.mean(reach < ellipsoids.ELLIPSOID_SIGMAS**2) == pytest.approx(0.68, abs=0.03)
     assert np.mean(reach < 7.815) == pytest.approx(0.95, abs=0.03)
 
 

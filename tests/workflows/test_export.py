@@ -8,7 +8,7 @@ import numpy as np
 import obspy
 import pytest
 from scenes import misses_m
-from studies import STATIONS, phase_block, positions, rows, value
+from studies import STATIONS, exact_study, phase_block, positions, rows, value
 
 import catalog
 from catalog import RelocateSettings, Selection
@@ -17,9 +17,12 @@ from catalog.science.relocation.problem import Positions
 from catalog.workflows.export.job import FORMATS
 
 
-@pytest.fixture
-def relocated(db, exact):
-    catalog.ingest(exact[2].values(), db=db)
+@pytest.fixture(scope="module", params=["sqlite", "postgresql"])
+def relocated(request, tmp_path_factory):
+    """One for all the tests, since an export changes nothing."""
+    folder = tmp_path_factory.mktemp("relocated")
+    db = str(folder / "a.db") if request.param == "sqlite" else request.getfixturevalue("migrated_postgresql")()
+    catalog.ingest(exact_study(folder)[2].values(), db=db)
     catalog.relocate(db=db, settings=RelocateSettings(max_iterations=1))
     return db
 

@@ -1,6 +1,8 @@
 """Ingest, on both databases: what is new, what is known, and what is the same earthquake."""
 
 import itertools
+import subprocess
+import sys
 
 import pytest
 from studies import MODEL, STATIONS, phase_block, phases, rows, value
@@ -247,3 +249,16 @@ def test_a_table_of_picks_joins_its_events_and_keeps_the_unassociated(db, write,
     assert rows(db, "select event, depth_km from events order by 1") == [("1", 7), ("2", 7)]
     again = catalog.ingest(picks, db=db)
     assert (again.run, again.known["events"], again.known["picks"]) == (None, 2, 5)
+
+
+def test_one_earthquake_under_two_ids_is_warned_of(db, write):
+    assert not any("counts twice" in text for text in catalog.ingest(write("a", phases(1, 2)), db=db).warnings)
+    again = write("b", phase_block("other", when="2020 1 2 0 0 10.30"))
+    assert any("2 and other" in text for text in catalog.ingest(again, db=db).warnings)
+
+
+def test_a_plain_ingest_loads_nothing_heavy(write, tmp_path):
+    code = "import sys, catalog; catalog.ingest(sys.argv[1], db=sys.argv[2]); print(*sys.modules)"
+    command = [sys.executable, "-c", code, write("a", phases(1, 2)), tmp_path / "a.db"]
+    loaded = subprocess.run(command, capture_output=True, text=True, check=True).stdout.split()
+    assert "sqlite3" in loaded and not {"numpy", "pyproj", "obspy", "sqlalchemy"} & set(loaded)

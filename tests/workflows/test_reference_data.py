@@ -28,18 +28,14 @@ def relocate(shared_data, tmp_path):
     return relocate
 
 
-def test_calaveras_by_default(relocate, db):
-    result, scores = relocate(CALAVERAS, db=db)
-    assert result.relocated == 308
-    assert scores["absolute"] <= 300 and scores["shape"] <= 150 and scores["relative"] <= 20
-    assert value(db, "select count(*) from picks") == 13_769
-    assert catalog.rerun(result.run, db=db).same
-
-
-def test_calaveras_is_the_same_on_both_databases(relocate, new_postgresql, tmp_path):
+def test_calaveras_by_default_is_the_same_on_both_databases(relocate, migrated_postgresql, tmp_path):
     found = []
-    for db in (tmp_path / "a.db", new_postgresql()):
-        relocate(CALAVERAS, db=db)
+    for db in (tmp_path / "a.db", migrated_postgresql()):
+        result, scores = relocate(CALAVERAS, db=db)
+        assert result.relocated == 308
+        assert scores["absolute"] <= 300 and scores["shape"] <= 150 and scores["relative"] <= 20
+        assert value(db, "select count(*) from picks") == 13_769
+        assert catalog.rerun(result.run, db=db).same
         found.append(sorted(rows(db, "select * from locations")))
     assert found[0] == found[1]
 

@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from catalog.report.figure import BLUE, COLOUR_MAP, GREY, RED, drawing
-from catalog.science import geodesy, quality
+from catalog.science import ellipsoids, geodesy
 from catalog.science.location.grid import Cube
 from catalog.science.location.solution import Origins
 from catalog.science.relocation.problem import Floats, Positions
@@ -79,4 +79,4 @@ def _ellipse(axes: Axes, middle_km: Floats, covariance: Floats) -> None:
         variances, vectors = np.linalg.eigh(covariance)
         turn = np.linspace(0, 2 * np.pi, 100)
         outline_km = vectors * np.sqrt(np.maximum(variances, 0)) @ [np.cos(turn), np.sin(turn)]
-        axes.plot(*(middle_km[:, None] + quality.ELLIPSOID_SIGMAS * outline_km), color=RED, linewidth=1.2)
+        axes.plot(*(middle_km[:, None] + ellipsoids.ELLIPSOID_SIGMAS * outline_km), color=RED, linewidth=1.2)

@@ -159,3 +159,8 @@ def picks_by_stream(session: Session, run_id: int) -> dict[int, int]:
     """How many P and S picks a run added on each stream."""
     sql = "SELECT stream_id, count(*) FROM pick WHERE run_id = :run AND phase IS NOT NULL GROUP BY stream_id"
     return {row[0]: row[1] for row in session.rows(sql, run=run_id)}
+
+
+def have_several_sources(session: Session) -> bool:
+    """Whether the events came from more than one file, or from a file and from detection."""
+    return bool(session.scalar("SELECT min(coalesce(file_id, 0)) <> max(coalesce(file_id, 0)) FROM event"))

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from catalog.science import quality
+from catalog.science import ellipsoids, quality
 from catalog.science.relocation.problem import Floats
 
 AXES = ("east", "north", "depth")
@@ -22,8 +22,8 @@ def of_covariance(covariance: Floats, prefix: str = "") -> dict[str, Floats]:
 
 def absolute(covariance: Floats) -> dict[str, np.ndarray]:
     """With SEH, the 68 % ellipsoid and the grade."""
-    columns = of_covariance(covariance) | {"sigma_horizontal_km": quality.horizontal_sigma_km(covariance)}
-    axes_km, azimuth_deg, plunge_deg = quality.ellipsoids(covariance[:, :3, :3])
+    columns = of_covariance(covariance) | {"sigma_horizontal_km": ellipsoids.horizontal_sigma_km(covariance)}
+    axes_km, azimuth_deg, plunge_deg = ellipsoids.of(covariance[:, :3, :3])
     for number, name in enumerate(("major", "intermediate", "minor")):
         columns[f"ellipsoid_{name}_km"] = axes_km[:, number]
         if name != "intermediate":

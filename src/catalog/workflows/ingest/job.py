@@ -15,9 +15,10 @@ from catalog.formats.hints import Hints
 from catalog.formats.problems import Problems
 from catalog.records import Event, Model, Pair, Record, Station, Unassociated
 from catalog.store import address, connection, models, pairs, runs, versions
+from catalog.store.events import have_several_sources
 from catalog.store.session import Session
 from catalog.store.streams import StreamIds
-from catalog.workflows import doubles, invocation
+from catalog.workflows import invocation
 from catalog.workflows.ingest import supplements
 from catalog.workflows.ingest.contents import Contents, Survey
 from catalog.workflows.ingest.events import EventFile
@@ -150,7 +151,9 @@ def store(
         warn(state.warnings, message)
     linked, waiting = link_earlier(state, numbering) if has_pairs else (0, 0)
     warn_of_unknown_stations(state)
-    if state.added["events"] and settings.merge is None:
+    if state.added["events"] and settings.merge is None and have_several_sources(session):
+        from catalog.workflows import doubles  # it loads NumPy and pyproj, which a plain ingest is spared
+
         for message in doubles.of_ingest(session, run_id):
             warn(state.warnings, message)
     if settings.priority is not None and state.known["picks"]:

@@ -10,7 +10,7 @@ from catalog.errors import InputError
 from catalog.formats import supplement
 from catalog.formats.supplement import number, unguarded
 from catalog.records import Stream
-from catalog.store import corrections, correlations, models, pairs, published, runs, stations, versions
+from catalog.store import corrections, models, pairs, published, runs, stations, versions
 from catalog.workflows.batches import batches
 from catalog.workflows.ingest.files import Part, Supplement
 from catalog.workflows.ingest.state import Ingest
@@ -119,7 +119,9 @@ def _store_times(ingest: Ingest, kind: str, part: Part, file_id: int) -> None:
                 new_links.append(link._replace(pair_id=pair_id))
         session.insert("pair", ["id", "run_id", "file_id", "kind", "source_id1", "source_id2"], new_pairs)
         pairs.link(session, ingest.run_id, new_links)
-        correlations.add_times(session, columns)
+        from catalog.store.correlations import add_times  # it loads NumPy, which a plain ingest is spared
+
+        add_times(session, columns)
 
 
 def _links(ingest: Ingest, keys: list[tuple[str, ...]]) -> Iterator[pairs.Link]:

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from catalog.science import geodesy, quality
+from catalog.science import ellipsoids, geodesy
 from catalog.science.location.locator import Solution
 from catalog.science.location.readings import LOCATED
 from catalog.science.location.settings import Settings
@@ -70,7 +70,7 @@ def _common_shift(before: np.ndarray, origins: Origins) -> str:
     offsets_km = geodesy.offsets_km(before["latitude"], before["longitude"], now.latitude, now.longitude)
     level_km, down_km = np.hypot(*np.median(offsets_km, axis=1)), np.median(now.depth_km - before["depth_km"])
     moves = [
-        (level_km, quality.horizontal_sigma_km(np.asarray(now.covariance, np.float64)), "beside"),
+        (level_km, ellipsoids.horizontal_sigma_km(np.asarray(now.covariance, np.float64)), "beside"),
         (abs(down_km), np.sqrt(now.covariance[:, 2, 2]), "below" if down_km > 0 else "above"),
     ]
     return " and ".join(

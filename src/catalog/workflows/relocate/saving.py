@@ -3,7 +3,7 @@
 import numpy as np
 
 from catalog import times
-from catalog.science.quality import horizontal_sigma_km
+from catalog.science.ellipsoids import horizontal_sigma_km
 from catalog.science.relocation.problem import Ints
 from catalog.science.relocation.solution import Solution
 from catalog.store import solutions
