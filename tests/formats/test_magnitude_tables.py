@@ -37,6 +37,7 @@ def test_a_distance_table_reads_alike_however_it_is_written(write, text, distanc
     ("reader", "text", "words"),
     [
         (read_distances, "distance (deg),logA0\n0,-1.4\n1,-3\n", "not in km"),
+        (read_distances, "Delta (deg),Q\n0,1.4\n1,3\n", "not in km"),
         (read_distances, "0 1.4\n60 2.8\n60 2.9\n", "line 3: distance '60' has another"),
         (read_distances, "0 1.4\n60 -2.8\n100 3\n", "check the signs"),
         (read_distances, "km,logA0\n0,-1.4\n60,\n", "line 3: correction is empty"),

@@ -121,6 +121,14 @@ def test_a_reversal_lasts_through_its_last_day(save):
     assert [open_start.covers(us(day)) for day in days] == [True, False, False, False]
 
 
+def test_a_first_reversal_with_dashes_in_its_days_is_no_title(save):
+    path = save("Reversed as of 2001-01-01\nABC,1994-01-01,1994-01-31\nDEF,1994/02/01,1994/03/01\nGHI,0,0\n")
+    assert [span.station for span in reversals.read(path, Problems(path))] == ["ABC", "DEF", "GHI"]
+    path = save("ABC,01/01/1994,31/01/1994\nGHI,0,0\n")
+    with pytest.raises(InputError, match="line 1: '01/01/1994' is not a day"):
+        reversals.read(path, Problems(path))
+
+
 @pytest.mark.parametrize("line", ["ABC 19940101", "ABC 940101 0", "ABC 19941301 0", "ABC 19950101 19940101"])
 def test_a_bad_reversal_is_named(line, save):
     path = save(f"DEF 0 0\n{line}\n")

@@ -243,6 +243,19 @@ def test_picks(load):
     ]
 
 
+def test_picks_that_review_took_out_come_back_with_no_weight(save):
+    rows = "".join(f"7,ABC,P,{TIME},0.5,{word}\n" for word in ("", "accepted", "rejected", "REPLACED"))
+    (event,), told = read_path(save(f"event,station,phase,time,source_weight,review\n{rows}"))
+    assert [pick.source_weight for pick in event.picks] == [0.5, 0.5, 0, 0]
+    assert "kept with no weight (2 times" in told
+
+
+def test_the_statuses_of_a_locator_come_back(save):
+    text = f"time,latitude,longitude,depth_km,status,depth_status\n{TIME},46,7,5,located,start_dependent\n"
+    (event,), told = read_path(save(text))
+    assert (event.origins[0].status, event.origins[0].depth_status, told) == ("located", "start_dependent", "")
+
+
 def test_machine_picks_with_no_event_come_in_bounded_records(load, monkeypatch):
     monkeypatch.setattr(readings, "MAX_READINGS", 4)
     row = f"CH.ABC.00.HH,2021-03-04T00:00:00,{TIME},0.75,p,2e-06,-1\n"

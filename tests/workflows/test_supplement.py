@@ -206,6 +206,11 @@ def test_a_changed_or_incomplete_supplement_is_refused_but_its_files_can_be_name
     (folder / "model.csv").unlink()
     with pytest.raises(InputError, match=r"has lost its model\.csv"):
         catalog.ingest(folder, db=db)
+    for encoding in ("utf-8-sig", "utf-16"):
+        text = (published / "provenance.json").read_text(encoding="utf-8")
+        (folder / "provenance.json").write_text(text, encoding=encoding)
+        with pytest.raises(InputError, match=r"provenance\.json does not have the checksum"):
+            catalog.ingest(folder, db=db)
     added = catalog.ingest([folder / "catalogue.csv", folder / "picks.csv", published / "model.csv"], db=db).added
     assert (added["events"], added["models"]) == (publishing.EVENTS + 1, 1)
 

@@ -33,6 +33,10 @@ def read_distances(path: Path, problems: Problems) -> DistanceTable:
     names, found = _table(path, problems, _DISTANCE, _BY_DISTANCE, "distance_km and logA0")
     if _NOT_KM.search(names[0]):
         raise problems.error(None, f"column {shown(names[0])} is not in km; convert it, and name it distance_km")
+    if not names[0]:  # column names that are not known pass for a title, but their unit still holds
+        for title in rows.Head.of(path, Problems(problems.path)).titles[-1:]:
+            if _NOT_KM.search(title) and "km" not in title.lower():
+                raise problems.error(None, f"by {shown(title)} it is not in km; give columns distance_km and logA0")
     table: dict[float, float] = {}
     for line_number, (distance, correction, _) in found:
         try:

@@ -34,9 +34,9 @@ _GUARD = re.compile(r"^'(?=[-=+@\t\r])")
 
 
 def is_provenance(path: Path) -> bool:
-    """Whether this is the file that marks a supplement."""
+    """Whether this marks a supplement, even if an editor has saved it again: its tables must not pass as loose ones."""
     with path.open("rb") as stream:
-        return _OPENING.match(stream.read(64)) is not None
+        return _OPENING.search(stream.read(256).replace(b"\0", b"")) is not None
 
 
 def provenance_text(content: dict[str, object]) -> str:
@@ -68,7 +68,7 @@ def write_checksums(folder: Path) -> None:
 
 def read_checksums(path: Path) -> dict[str, str]:
     """By file name."""
-    lines = path.read_bytes().decode(errors="replace").splitlines()
+    lines = path.read_bytes().decode("utf-8-sig", errors="replace").splitlines()
     return {match[2]: match[1] for match in map(_SUM.fullmatch, lines) if match}
 
 

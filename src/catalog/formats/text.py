@@ -123,6 +123,6 @@ def _mend(chunk: str, line_number: int, problems: Problems) -> str:
         line_number += chunk.count("\n", 0, chunk.index("\0"))
         raise problems.error(line_number, "holds a NUL byte, so the file is binary or damaged; give a text file")
     if not chunk.isascii() and _NOT_UTF8.search(chunk):
-        problems.note("not UTF-8, so read as Windows-1252; if names come out wrong, give --encoding")
+        problems.note("not UTF-8, so read as Windows-1252; if names are wrong, save as UTF-8 or use ingest --encoding")
         chunk = chunk.translate(_WINDOWS_1252)
     return chunk.replace(_DOS_END_OF_FILE, "")

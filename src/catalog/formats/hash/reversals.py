@@ -4,11 +4,12 @@ import re
 from pathlib import Path
 from typing import NamedTuple
 
-from catalog.formats import rows, values
+from catalog.formats import rows, text, values
 from catalog.formats.problems import Problems
 from catalog.formats.values import BadValueError, shown
 
 _DAY = re.compile(r"(\d{4})[-/]?(\d\d)[-/]?(\d\d)", re.ASCII)
+_DATE = re.compile(r"\d+[-/.]\w+[-/.]\d")  # in other formats, a word and dates would be a title
 _DAY_US = 86_400_000_000
 
 
@@ -23,11 +24,18 @@ class Reversal(NamedTuple):
 
 def read(path: Path, problems: Problems) -> list[Reversal]:
     found = []
-    for line_number, fields in rows.uncommented_rows(path, problems):
-        try:
-            found.append(_reversal(fields))
-        except BadValueError as error:
-            problems.bad(line_number, str(error))
+    for line_number, line in text.lines(path, problems):
+        if not (fields := rows.split(line)):
+            continue
+        if rows.is_comment(fields):
+            problems.warn(line_number, "skipped as a comment", shown(line))
+        elif not found and rows.is_title(fields) and not any(map(_DATE.match, fields[1:2])):
+            problems.warn(line_number, "skipped as a title", shown(line))
+        else:
+            try:
+                found.append(_reversal(fields))
+            except BadValueError as error:
+                problems.bad(line_number, str(error))
     if not found:
         raise problems.error(None, "lists no station; write lines like ABC 19940101 19950630")
     return found

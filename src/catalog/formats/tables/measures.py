@@ -116,6 +116,8 @@ def _pick(sheet: Sheet, row: Row, line_number: int, stream: Stream, label: str |
             raise BadValueError(f"phase {shown(label)} is not a label; write P, S, Pg, Sn and so on")
         problems.warn(line_number, "phase is neither P nor S, so it is kept but not used to locate", label or "")
     polarity = row.word("polarity", POLARITIES, line_number, problems)
+    if is_rejected := row["review"].lower() in ("rejected", "replaced"):
+        problems.warn(line_number, "a pick that was rejected or replaced in review is kept with no weight")
     return Pick(
         stream,
         time_us,
@@ -124,7 +126,7 @@ def _pick(sheet: Sheet, row: Row, line_number: int, stream: Stream, label: str |
         branch,
         error_s=row.positive("error_s"),
         weight_code=values.integer(row["weight_code"], "weight code", 0, 9) if row.text("weight_code") else None,
-        source_weight=row.number("source_weight"),
+        source_weight=0.0 if is_rejected else row.number("source_weight"),
         onset=row.word("onset", ONSETS, line_number, problems),
         polarity=-1 if row["polarity"] == "-" else polarity,
         mode=row.word("mode", MODES, line_number, problems),

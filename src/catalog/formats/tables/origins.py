@@ -10,8 +10,12 @@ from catalog.formats.tables.sheet import Sheet
 from catalog.formats.values import shown
 from catalog.records import Event, Magnitude, Origin
 
-_STATUSES = {"relocated", "not_selected", "no_location", "unlinked", "other_cluster", "data_rejected", "airquake"}
-_DEPTH_STATUSES = {word: word for word in ("free", "fixed", "unresolved", "at_surface")}
+_STATUSES = {
+    *("relocated", "not_selected", "no_location", "unlinked", "other_cluster", "data_rejected", "airquake"),
+    *("located", "too_few_picks", "too_few_stations", "unknown_stations", "too_far", "nothing_to_fix"),
+    *("gap_too_wide", "undetermined", "detected"),
+}
+_DEPTH_STATUSES = {w: w for w in ("free", "fixed", "unresolved", "at_surface", "start_dependent", "oscillating")}
 _EVENT_TYPES = {
     **dict.fromkeys(("eq", "ke", "se", "fe", "de"), "earthquake"),
     **dict.fromkeys(("qb", "quarry"), "quarry blast"),

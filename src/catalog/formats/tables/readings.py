@@ -10,6 +10,7 @@ from catalog.formats import columns, values
 from catalog.formats.problems import Problems
 from catalog.formats.tables import cells, measures, origins, polarities, spellings, stations
 from catalog.formats.tables.cells import Row
+from catalog.formats.tables.meanings import Column
 from catalog.formats.tables.sheet import Sheet
 from catalog.formats.values import BadValueError, shown
 from catalog.records import Amplitude, Duration, Event, FirstMotion, Pick, Record, Station, Unassociated
@@ -27,8 +28,11 @@ def read_picks(path: Path, problems: Problems) -> Iterator[Record]:
     measures.settle_weights(sheet)
     if "amplitude" not in sheet.layout:
         sheet.ignore(_OF_AMPLITUDE)
+    keys = [columns.key(name) for name in sheet.header.names]
+    if "review" in keys:  # of the view `picks`, which lists rejected picks too
+        sheet.layout["review"] = Column(keys.index("review"))
     records = _Reader(sheet, has_picks=True).records()
-    is_quakemigrate = "modelledtime" in map(columns.key, sheet.header.names) and "event" not in sheet.layout
+    is_quakemigrate = "modelledtime" in keys and "event" not in sheet.layout
     return _as_one_event(records, problems) if is_quakemigrate else records
 
 
