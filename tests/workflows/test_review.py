@@ -194,6 +194,7 @@ def test_what_is_unclear_is_refused(file_db, tmp_path):
 def test_commands(cli, file_db):
     assert "numbers of picks" in cli("review", "reject", "--pick", "x", status=1).err
     assert list(json.loads(cli("review", "list", "--json").out)) == ["version", "rows", "removed"]
+    assert [cli("review", word, 3).err for word in ("list", "reject", "restore")] == [""] * 3
     assert "picks rejected  3" in cli("review", "reject", "--station", "ALPHA").out
     assert "00:00:03.000000Z" in cli("review", "repick", "--pick", 3, "--shift-s", -0.1).out
 

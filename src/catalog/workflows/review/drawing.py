@@ -107,7 +107,5 @@ def _drawn(
         warn(warnings, "Some arrivals are not predicted, for want of one velocity model. Ingest one, or give --model.")
     draw = traces.event_traces if look.has_all_components else traces.contact_sheet
     plots.save(draw(gathers, look.band_hz), plot)
-    if look.has_all_components:
-        removed.pop("events by --events")
     names = [event["event"] for event in events]
     return Drawn(str(plot), names, count, page, pages, removed | gatherer.removed, warnings)

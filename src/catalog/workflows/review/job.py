@@ -94,7 +94,6 @@ def review(
             entries = [Entry(decision, event, number, reason=reason) for number in picks]
         else:
             chosen, event_ids, removed = listing.selected(session, version, selection)
-            removed.pop("events by --events", None)  # to name one event is not to leave out the rest
             rows = (reviews.picks if of_picks else reviews.events)(session, chosen.id if chosen else None, event_ids)
             if of_picks:
                 rows = [r for r in listing.at_station(rows, station, phase, {}) if r["review"] != reviews.REPLACED]

@@ -72,8 +72,10 @@ def selected(
     session: Session, version: str | None, selection: Selection | None
 ) -> tuple[versions.Version | None, list[int], dict[str, int]]:
     chosen = arrivals.start_version(session, version)
-    found = select(session, chosen.id if chosen else None, selection or Selection(), beyond=True, with_rejected=True)
-    return chosen, *found
+    version_id = chosen.id if chosen else None
+    event_ids, removed = select(session, version_id, selection or Selection(), beyond=True, with_rejected=True)
+    removed.pop("events by --events", None)  # to name one event is not to leave out the rest
+    return chosen, event_ids, removed
 
 
 def with_events(selection: Selection | None, events: Sequence[str] | str | None) -> Selection:
