@@ -205,7 +205,10 @@ def test_neighbours_are_the_nearest_within_reach():
 
 @pytest.mark.parametrize(
     "options",
-    [{"band_hz": (20, 2)}, {"p_window_s": (0.1, np.nan)}, {"max_lag_s": 0}, {"method": "x"}, {"neighbours": 0}],
+    [
+        *({"band_hz": band} for band in ((20, 2), (1e-300, 20), (0, 1e-300))),
+        *({"p_window_s": (0.1, np.nan)}, {"max_lag_s": 0}, {"method": "x"}, {"neighbours": 0}),
+    ],
 )
 def test_bad_settings_name_their_option(options):
     with pytest.raises(SettingsError, match=next(iter(options)).replace("_", "-")):

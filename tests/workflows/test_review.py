@@ -183,6 +183,7 @@ def test_what_is_unclear_is_refused(file_db, tmp_path):
         "give a time": partial(repick, "1", station="CORNO", phase="P", shift_s=1),
         "candidate": partial(review_list, state="good"),
         "database itself": partial(review_list, output=file_db),
+        "--error-s is 1e-300": partial(repick, pick=1, error_s=1e-300),
         "from 1 to 1": partial(review_sheet, plot, page=2),
         "--band-hz": partial(review_draw, "1", plot, band_hz=(9, 1)),
         "neither picks nor waveforms": partial(review_draw, "1", plot, station="NONE"),

@@ -16,6 +16,7 @@ _LEAST_RATE_HZ = 10.0  # below this the default band would hold only microseisms
 _WINDOWS_S = ((0.1, 0.5), (0.2, 0.8))  # before and after P and S
 _LAGS_S = (0.2, 0.3)
 _LONGEST_S = 60.0
+_LEAST_HZ = 0.001
 _SAMPLES_A_CYCLE = 8  # kept of the highest frequency; more only cost time
 MIN_SAMPLES = 10
 
@@ -49,6 +50,7 @@ class CorrelationSettings:
                 object.__setattr__(self, name, (float(value[0]), float(value[1])))
         if band := self.band_hz:
             require("band_hz", 0 <= band[0] < band[1] < math.inf, band, "LOW,HIGH in Hz, with LOW below HIGH")
+            require("band_hz", (band[0] or band[1]) >= _LEAST_HZ, band, f"from {_LEAST_HZ:g} Hz up, or have a LOW of 0")
         for name in ("p_window_s", "s_window_s"):
             if window := getattr(self, name):
                 holds = 0 <= window[0] <= _LONGEST_S and 0 < window[1] <= _LONGEST_S

@@ -137,7 +137,7 @@ def repick(
         raise SettingsError("--time and --shift-s both move the pick. Give one.")
     require("pick", pick is None or 0 < pick < 2**53, pick, "the number of a pick, from `catalog review list --picks`")
     require("shift_s", math.fabs(shift_s or 0) <= MAX_MOVE_S, shift_s, f"at most {MAX_MOVE_S:g} either way")
-    require("error_s", error_s is None or 0 < error_s <= MAX_MOVE_S, error_s, f"above 0 and at most {MAX_MOVE_S:g}")
+    require("error_s", error_s is None or 1e-6 <= error_s <= MAX_MOVE_S, error_s, f"from 1e-6 to {MAX_MOVE_S:g}")
     changes: dict[str, Any] = {} if error_s is None else {"error_s": error_s}
     if polarity is not None:
         changes["polarity"] = _checked(review_sheet.polarity, str(polarity))
