@@ -129,3 +129,12 @@ def test_command(cli, two_families, tmp_path):
     assert "ST9" in cli("families", "--stations", "ST9", status=1).err
     (tmp_path / "study/waveforms").rename(tmp_path / "gone")
     assert "correlations alone" in cli("families", "--no-record").err
+
+
+def test_a_station_is_listed_once_though_some_traces_lack_its_network(tmp_path):
+    made, db = study(tmp_path / "study", 3), tmp_path / "a.db"
+    made.write(2, {stream._replace(network=""): segment for stream, segment in made.traces(2).items()})
+    catalog.ingest(made.folder, db=db)
+    correlate(db=db)
+    (family,) = families(db=db).families
+    assert (family.size, list(family.p_to_s)) == (3, [f"XX.ST{n}" for n in range(4)])

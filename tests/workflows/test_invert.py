@@ -202,3 +202,13 @@ def test_central_italy_fits_as_well_as_by_velest(shared_data, tmp_path):
     event, weight = np.unique(event, return_inverse=True)[1], np.where(np.array(phase) == "S", 0.75, 1)
     weight /= (np.bincount(event, weight) / np.bincount(event))[event]
     assert plain.velest_rms_s["0.75"] == pytest.approx(np.std(weight * residual_s))
+
+
+def test_an_event_at_unknown_stations_has_the_status_that_locate_gives(ingested, write):
+    late = [f"late,NEW{n},P,2021-01-01T00:00:0{n}" for n in range(7)]
+    few = [f"few,NEW{n},P,2021-02-01T00:00:0{n}" for n in range(5)]  # enough to locate, but under --min-picks
+    catalog.ingest(write("new.csv", "\n".join(["event,station,phase,time", *late, *few])), db=ingested)
+    result = invert(db=ingested, settings=InvertSettings(max_iterations=1))
+    assert result.statuses == {"located": 49, "too_few_picks": 2, "unknown_stations": 1}
+    assert value(ingested, "select event from locations where status = 'unknown_stations'") == "late"
+    assert catalog.rerun(result.run, db=ingested).same

@@ -35,16 +35,30 @@ def writing(address: Address, *, create: bool = False) -> Iterator[Session]:
         if create and migrate.revision(session) is None:
             migrate.create(session)
         migrate.require_current(session)
+        if not session.is_sqlite and not _may_insert(session):
+            raise DatabaseError(f"Database {address.name} is read-only for this role. Connect as one that may write.")
         yield session
+
+
+def require_writable(address: Address) -> None:
+    """For a long job, before the work. It waits for no lock."""
+    if not is_writable(address):
+        with writing(address):
+            pass  # which says why
 
 
 def is_writable(address: Address) -> bool:
     if address.path:
         return _may_write(address.path)
     with reading(address) as session:
-        return session.scalar("SELECT has_table_privilege('run', 'INSERT') AND NOT pg_is_in_recovery()") and (
-            session.scalar("SHOW default_transaction_read_only") == "off"
-        )
+        return _may_insert(session)
+
+
+def _may_insert(session: Session) -> bool:
+    return session.scalar(
+        """SELECT has_table_privilege('run', 'INSERT') AND NOT pg_is_in_recovery()
+                  AND current_setting('default_transaction_read_only') = 'off'"""
+    )
 
 
 def _may_write(path: Path) -> bool:

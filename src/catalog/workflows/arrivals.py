@@ -6,9 +6,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from catalog.science.relocation.problem import Ints
-from catalog.store import arrays, versions
+from catalog.store import arrays, overview, runs, versions
+from catalog.store.selection import Selection, select
 from catalog.store.session import Session
 from catalog.workflows.loading import Loaded, load
+from catalog.workflows.messages import some, warn
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,6 +30,21 @@ class Arrivals:
 def start_version(session: Session, name: str | None) -> versions.Version | None:
     """The version of that name, else the preferred one, else None: picks may come with no origin at all."""
     return versions.get(session, name) if name is not None or versions.live(session) else None
+
+
+def warn_of_newcomers(session: Session, version: versions.Version, selection: Selection, warnings: list[str]) -> None:
+    """A computed version does not grow, so a job on its locations misses the events that came later."""
+    if version.is_ingested or not overview.events_outside(session, version.id):
+        return
+    # The other conditions ask for what these events lack.
+    known = Selection(selection.start, selection.end, family=selection.family, events=selection.events)
+    rows = arrays.events(session, version.id, select(session, version.id, known, beyond=True)[0], runs.latest(session))
+    if names := [row["name"] for row in rows if row["status"] is None]:
+        warn(
+            warnings,
+            f"Left out, having no origin in version {version.name!r}: {some('event', names)}. "
+            "`catalog locate` makes a version that holds all events.",
+        )
 
 
 def read(

@@ -7,7 +7,7 @@ import numpy as np
 from catalog import times
 from catalog.errors import NotFoundError
 from catalog.science import geodesy
-from catalog.store import address, arrays, connection, runs, versions
+from catalog.store import address, arrays, connection, reviews, runs, versions
 from catalog.store.selection import Selection, select
 from catalog.workflows.invocation import Database
 
@@ -52,6 +52,11 @@ def diff(first: str, second: str, *, db: Database = None, selection: Selection |
         if selection and selection.given():
             chosen, removed = select(session, ids[0], selection)
             a, b = (rows[np.isin(rows["event_id"], chosen)] for rows in (a, b))
+        elif rejected := list(reviews.rejected(session, "event", runs.latest(session))):
+            removed["events rejected in review"] = int(
+                np.isin(np.union1d(a["event_id"], b["event_id"]), rejected).sum()
+            )
+            a, b = (rows[~np.isin(rows["event_id"], rejected)] for rows in (a, b))
     a, b = (rows[np.isfinite(rows["latitude"] + rows["longitude"] + rows["depth_km"])] for rows in (a, b))
     counts = len(a), len(b)
     a, b = a[np.isin(a["event_id"], b["event_id"])], b[np.isin(b["event_id"], a["event_id"])]

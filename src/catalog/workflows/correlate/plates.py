@@ -51,8 +51,12 @@ def plates(session: Session, version: versions.Version, event_ids: list[int]) ->
         f"and the reasons for which {len(refusals):,} other measurements were refused."
     )
     found = [Plate("correlation", "Waveform correlation", caption, figure, run_ids)]
-    with suppress(CatalogError):  # the waveforms need not be at hand
+    try:
         request = request_of(session, runs.get(session, run_ids[-1]))
+    except CatalogError as error:
+        log.warning(f"The figure of a correlated pair is left out. {error}")
+        return found
+    with suppress(CatalogError):  # the waveforms need not be at hand
         plan = Plan(session, replace(request, event_ids=event_ids, as_of=as_of), [], {})
         if example := best_figure(session, plan, as_of, _PAIR_ROWS):
             caption = (

@@ -70,7 +70,8 @@ def measure(session: Session, request: Request, members: Ints, removed: Tally, w
     s = positions(keys, keys[p] + 1)
     streams, sensors = np.empty(len(sources), object), np.array([source.stream.channel[:-1] for source in sources])
     for number, source in enumerate(sources):
-        streams[number] = source.stream
+        network, station = index.station(source.stream)  # one name, however each file spells it
+        streams[number] = source.stream._replace(network=network, station=station)
     is_same_sensor = (s >= 0) & (sensors[windows.source[s]] == sensors[windows.source[p]]) & (peak[s] > 0)
     noise = np.where(rms[p - 1] > 0, rms[p - 1], np.nan)
     s_counts = np.where(is_same_sensor, peak[s], np.nan)

@@ -8,6 +8,7 @@ from catalog.science.relocation.problem import Tally
 from catalog.store import address, clouds, connection, runs, versions
 from catalog.store.selection import Selection, select
 from catalog.workflows import invocation, plots, recording
+from catalog.workflows.arrivals import warn_of_newcomers
 from catalog.workflows.geometry import measuring
 from catalog.workflows.invocation import Database
 from catalog.workflows.messages import listed, warn
@@ -39,9 +40,11 @@ def geometry(
     plots.check(plot)
     call = invocation.begin("geometry", "numpy", "pyproj")
     where, selection = address.resolve(db), selection or Selection()
+    warnings: list[str] = []
     with connection.reading(where) as session:
         as_of, chosen = runs.latest(session), versions.get(session, version)
         event_ids, by_selection = select(session, chosen.id, selection)
+        warn_of_newcomers(session, chosen, selection, warnings)
         rows = clouds.read(session, chosen.id, event_ids, as_of)
     removed = Tally(by_selection)
     rows = measuring.usable(rows, removed)
@@ -55,7 +58,6 @@ def geometry(
             f"All {len(rows):,} events are at one place in version {chosen.name!r}. Relocate them first."
         )
     measured = measuring.measure(rows, resamples, seed)
-    warnings: list[str] = []
     for doubt in measured.doubts:
         warn(warnings, doubt)
     if plot is not None:

@@ -82,6 +82,7 @@ def invert(
             raise NotFoundError(f"There is no event to invert.{listed(removed)}{''.join(hints)}")
         plan = Plan(runs.latest(session), parent_id, stored, event_ids, settings)
         inputs = read(session, plan)
+    connection.require_writable(where)
     removed |= inputs.loaded.removed
     if inputs.loaded.unplaced:
         warn(warnings, f"No one position is known for {some('station', inputs.loaded.unplaced)}.")

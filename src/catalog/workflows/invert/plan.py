@@ -12,12 +12,14 @@ from catalog.science.inversion import choosing, search
 from catalog.science.inversion.settings import InvertSettings
 from catalog.science.location.locator import Problem
 from catalog.science.location.readings import LOCATED, Hypocentres
+from catalog.science.location.settings import Settings
 from catalog.science.relocation.problem import Ints
 from catalog.science.traveltime.model import VelocityModel
 from catalog.store import models, runs
 from catalog.store.session import Session
 from catalog.workflows import arrivals
 from catalog.workflows.loading import Loaded
+from catalog.workflows.locate.plan import UNKNOWN_STATIONS, able_with_stations
 from catalog.workflows.messages import counted, listed, log
 from catalog.workflows.sites import label
 from catalog.workflows.weights.applying import pick_errors
@@ -54,6 +56,7 @@ class Inputs:
     scheme: dict[str, object]
     stations: list[Stream]  # the codes that corrections are stored under: a sensor that moved has one set
     station: Ints  # of each site, as a position in `stations`
+    waiting_ids: list[int]  # the events that would have picks enough if all their stations had positions
 
 
 @dataclass(frozen=True, eq=False)
@@ -82,9 +85,10 @@ def read(session: Session, plan: Plan) -> Inputs:
     )
     codes = [Stream(*site[:3]) for site in loaded.sites]
     number = {stream: n for n, stream in enumerate(sorted(set(codes)))}
-    return Inputs(
-        found.origins, loaded, problem, errors.scheme, list(number), np.array([number[c] for c in codes], int)
-    )
+    station, locating = np.array([number[c] for c in codes], int), Settings(weights=plan.settings.weights)
+    doubtful = plan.event_ids if loaded.unplaced else []
+    waiting_ids = able_with_stations(session, plan.parent_id, doubtful, plan.as_of, locating, plan.settings.min_picks)
+    return Inputs(found.origins, loaded, problem, errors.scheme, list(number), station, waiting_ids)
 
 
 def solve(plan: Plan, inputs: Inputs, removed: dict[str, int], on_iteration: search.Listener | None = None) -> Solved:
@@ -94,6 +98,7 @@ def solve(plan: Plan, inputs: Inputs, removed: dict[str, int], on_iteration: sea
         raise NotFoundError(f"These events have no P picks at known stations.{listed(removed)}")
     candidates = _named_stations(inputs.stations, settings.reference_station)
     chosen = choosing.choose(inputs.problem, settings)
+    chosen.status[np.isin(inputs.origins["event_id"], inputs.waiting_ids)] = UNKNOWN_STATIONS
     removed |= chosen.removed
     removed |= {f"events with the status {s}": n for s, n in Counter(chosen.status).items() if s != LOCATED}
     if chosen.task is None or len(chosen.task) < _MIN_EVENTS:

@@ -14,7 +14,7 @@ from catalog.science.location import locator, station_terms
 from catalog.science.location.readings import LOCATED
 from catalog.science.location.settings import Settings
 from catalog.science.location.solution import Origins
-from catalog.store import address, arrays, connection, models, runs, versions
+from catalog.store import address, arrays, connection, models, reviews, runs, versions
 from catalog.store.selection import Selection, select
 from catalog.workflows import arrivals, error_columns, invocation, plots, recording
 from catalog.workflows.invocation import Database
@@ -97,6 +97,9 @@ def locate(
         plan = Plan(runs.latest(session), parent_id, stored, event_ids, settings)
         inputs = read(session, plan)
         relocated = arrays.origins(session, parent.id, plan.as_of) if parent and parent.kind == "relocation" else None
+        if relocated is not None:  # no later command reads the origin that a rejected event keeps
+            relocated = relocated[~np.isin(relocated["event_id"], list(reviews.rejected(session, "event", plan.as_of)))]
+    connection.require_writable(where)
     removed |= inputs.loaded.removed
     _check(inputs, settings, cube is not None, removed, warnings)
     with compilation_announced():

@@ -67,19 +67,30 @@ def read(session: Session, plan: Plan) -> Inputs:
 def blame_stations(session: Session, plan: Plan, inputs: Inputs, solution: Solution) -> None:
     """Change the status of the events that would have picks enough if all their stations had positions."""
     is_short = np.isin(solution.status, [TOO_FEW_PICKS, TOO_FEW_STATIONS])
-    if not inputs.loaded.unplaced or not is_short.any():
-        return
-    settings, event_ids = plan.settings, inputs.origins["event_id"]
-    found = arrivals.read(
-        *(session, plan.parent_id, event_ids[is_short].tolist(), plan.as_of),
-        without_runs=settings.without_run,
-        keep_unplaced=True,
-    )
-    sigma_s = pick_errors(session, found.loaded.pick_rows, settings.weights, plan.as_of).sigma_s
-    readings = arrange(found.loaded.picks, sigma_s, np.zeros(len(sigma_s)), Tally())
-    used = np.isfinite(readings.sigma_s) & np.array(settings.waves)[readings.phase & 1]
-    is_able = shortfall(readings, used, found.stations, np.array(settings.free), len(found.origins)) == LOCATED
-    solution.status[np.isin(event_ids, found.origins["event_id"][is_able])] = UNKNOWN_STATIONS
+    if inputs.loaded.unplaced:
+        event_ids = inputs.origins["event_id"]
+        able = able_with_stations(session, plan.parent_id, event_ids[is_short].tolist(), plan.as_of, plan.settings)
+        solution.status[np.isin(event_ids, able)] = UNKNOWN_STATIONS
+
+
+def able_with_stations(
+    session: Session, parent_id: int | None, event_ids: list[int], as_of: int, settings: Settings, min_picks: int = 0
+) -> list[int]:
+    """Those of the events that have picks enough only if the stations with no position count."""
+    if not event_ids:
+        return []
+    able = []
+    for keep_unplaced in (True, False):
+        found = arrivals.read(
+            session, parent_id, event_ids, as_of, without_runs=settings.without_run, keep_unplaced=keep_unplaced
+        )
+        sigma_s, count = pick_errors(session, found.loaded.pick_rows, settings.weights, as_of).sigma_s, len(event_ids)
+        readings = arrange(found.loaded.picks, sigma_s, np.zeros(len(sigma_s)), Tally())
+        used = np.isfinite(readings.sigma_s) & np.array(settings.waves)[readings.phase & 1]
+        is_able = shortfall(readings, used, found.stations, np.array(settings.free), count) == LOCATED
+        is_able &= np.bincount(readings.event[used], minlength=count) >= min_picks
+        able.append(found.origins["event_id"][is_able])
+    return np.setdiff1d(*able).tolist()
 
 
 def _given(origins: np.ndarray, settings: Settings) -> Hypocentres:

@@ -107,6 +107,7 @@ def _magnitudes(
         recipe, parent = resolve(session, settings, warnings), start_version(session, version)
         event_ids, removed = select(session, parent.id if parent else None, selection, beyond=True)
         inputs = computing.read(session, survey := Survey(session, parent, event_ids, runs.latest(session)), recipe)
+    connection.require_writable(where)
     computed = computing.compute(inputs, removed)
     for message in (*computed.sieve.notes, *_doubts(computed)):
         warn(warnings, message)

@@ -8,6 +8,7 @@ from catalog.science.relocation.settings import Settings
 from catalog.store import address, connection, events, models, runs, versions
 from catalog.store.selection import Selection, select
 from catalog.workflows import invocation, recording
+from catalog.workflows.arrivals import warn_of_newcomers
 from catalog.workflows.invocation import Database
 from catalog.workflows.master_event import plan as planning
 from catalog.workflows.master_event import results
@@ -59,6 +60,7 @@ def master_event(
     seconds = (second_masters,) if isinstance(second_masters, str) else tuple(map(str, second_masters))
     stability = Stability(tuple(monte_carlo_ms), trials, seed, exchange_masters or bool(seconds), seconds)
     planning.check(settings)
+    warnings: list[str] = []
     with connection.reading(where) as session:
         if name is not None:
             versions.require_free(session, name)
@@ -67,12 +69,13 @@ def master_event(
         for run_id in settings.without_run:
             runs.get(session, run_id)
         selected, removed = select(session, parent.id, selection)
+        warn_of_newcomers(session, parent, selection, warnings)
         groups, event_ids = planning.grouped(session, settings, selection, selected, removed)
         shared = relocation_plan.Plan(runs.latest(session), parent.id, stored.layers, event_ids, settings, None, None)
         plan = Plan(replace(shared, delay_model_id=stored.id), groups, stability)
         inputs = planning.read(session, plan)
         masters = events.names(session, [group.master_id for group in groups])
-    warnings: list[str] = []
+    connection.require_writable(where)
     removed |= inputs.shared.loaded.removed
     _check_masters(masters, inputs, parent.name, warnings)
     check_inputs(inputs.shared, plan.shared, removed, warnings)

@@ -16,6 +16,7 @@ from catalog.science.relocation.state import OTHER_CLUSTER
 from catalog.store import address, connection, models, reviews, runs, versions
 from catalog.store.selection import Selection, select
 from catalog.workflows import invocation
+from catalog.workflows.arrivals import warn_of_newcomers
 from catalog.workflows.invocation import Database
 from catalog.workflows.messages import listed, some, warn
 from catalog.workflows.relocate import saving
@@ -67,11 +68,13 @@ def relocate(
         removed: dict[str, int] = {}
         if selection.given() or reviews.rejected(session, "event", runs.latest(session)):
             event_ids, removed = select(session, parent.id, selection)
+        warn_of_newcomers(session, parent, selection, warnings)
         for run_id in settings.without_run:
             runs.get(session, run_id)
         study, delay_model_id = (control.study, None) if control else (None, stored.id if stored else None)
         plan = Plan(runs.latest(session), parent.id, layers, event_ids, settings, study, None, delay_model_id)
         inputs = read(session, plan)
+    connection.require_writable(where)
     removed |= inputs.loaded.removed
     check_inputs(inputs, plan, removed, warnings)
     check_master(inputs, settings, warnings)
