@@ -23,7 +23,7 @@ class Reversal(NamedTuple):
 
 
 def read(path: Path, problems: Problems) -> list[Reversal]:
-    found = []
+    found: list[Reversal] = []
     for line_number, line in text.lines(path, problems):
         if not (fields := rows.split(line)):
             continue
