@@ -79,7 +79,7 @@ def locate(
     call = invocation.begin("locate", "numpy", "scipy", "numba", "pyproj")
     where, settings, selection = address.resolve(db), settings or Settings(), selection or Selection()
     plots.check(plot)
-    require("cube_km", 0 < cube_km <= 200, cube_km, "above 0 and at most 200")
+    require("cube_km", 0.001 <= cube_km <= 200, cube_km, "from 0.001 to 200")
     require("cube", cube is None or Path(cube).parent.is_dir(), str(cube), "a file in a folder that exists")
     times.of_setting("origin_time", settings.origin_time)
     warnings: list[str] = []
