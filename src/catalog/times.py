@@ -5,6 +5,7 @@ from datetime import UTC, datetime, timedelta
 from catalog.errors import SettingsError, option
 
 MICROSECONDS = 1_000_000
+DAY_US = 86_400 * MICROSECONDS
 _EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
 
 

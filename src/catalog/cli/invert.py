@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Option
 
-from catalog.cli.options import Json, Plot
+from catalog.cli.options import Json, Plot, Weights
 from catalog.cli.printing import print_facts, print_json, print_line, print_table, say, say_removed
 from catalog.errors import SettingsError
 from catalog.science.inversion.settings import InvertSettings as Settings
@@ -14,9 +14,6 @@ if TYPE_CHECKING:
     from catalog.store.selection import Selection
     from catalog.workflows.invert.job import InvertResult
 
-_WEIGHTS = (
-    "Weighting scheme: a name from `catalog weights list`, or equal:SECONDS. Default: reading errors, else codes."
-)
 _STARTS_SHOWN = 15
 
 
@@ -62,7 +59,7 @@ def invert(
     outlier_sigma: Annotated[
         float, Option(metavar="K", help="The robust loss is least squares up to so many standard errors.")
     ] = Settings.outlier_sigma,
-    weights: Annotated[str | None, Option(metavar="NAME", help=_WEIGHTS)] = None,
+    weights: Weights = None,
     min_picks: Annotated[int, Option(metavar="N", help="Leave out events with fewer.")] = Settings.min_picks,
     gap_limit_deg: Annotated[
         float, Option(metavar="DEG", help="Leave out events with a wider gap, as located in the starting model.")

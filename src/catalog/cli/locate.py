@@ -5,16 +5,12 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Option
 
-from catalog.cli.options import Json, Plot, numbers
+from catalog.cli.options import Json, Plot, Weights, numbers
 from catalog.cli.printing import print_facts, print_json, print_line, print_table, say_removed
 from catalog.science.location.settings import Settings
 
 if TYPE_CHECKING:
     from catalog.store.selection import Selection
-
-_WEIGHTS = (
-    "Weighting scheme: a name from `catalog weights list`, or equal:SECONDS. Default: reading errors, else codes."
-)
 
 
 def _choice(choices: str, text: str) -> Any:
@@ -33,7 +29,7 @@ def locate(
     model: Annotated[str | None, Option(metavar="NAME", help="Default: that version's model, or the only one.")] = None,
     method: Annotated[Any, _choice("geiger|two-stage|grid", "The search.")] = Settings.method,
     loss: Annotated[Any, _choice("robust|l2", "How much a large residual counts.")] = Settings.loss,
-    weights: Annotated[str | None, Option(metavar="NAME", help=_WEIGHTS)] = None,
+    weights: Weights = None,
     errors: Annotated[
         Any, _choice("residuals|stated", "Scale the errors by the residuals, or trust the picks' own.")
     ] = Settings.errors,

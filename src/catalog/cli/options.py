@@ -18,6 +18,14 @@ if TYPE_CHECKING:
 
 Json = Annotated[bool, typer.Option("--json", help="Print the result as JSON.")]
 Plot = Annotated[Path | None, typer.Option(metavar="FILE", help="Draw the result into a .png, .pdf or .svg file.")]
+Weights = Annotated[
+    str | None,
+    typer.Option(
+        metavar="NAME",
+        help="Weighting scheme: a name from `catalog weights list`, or equal:SECONDS. "
+        "Default: reading errors, else codes.",
+    ),
+]
 NoRecord = Annotated[bool, typer.Option("--no-record", help="Store no run record.")]
 Locations = Annotated[
     str | None, typer.Option("--from", metavar="NAME", help="The version of the locations. Default: the preferred.")

@@ -72,3 +72,8 @@ class Problems:
             example = f": {oddity.example}" if oddity.example else ""
             counted.append(f"{message} ({how_often} on line {oddity.first_line}{example})")
         return [f"{self.path}: {message}" for message in counted + self._notes]
+
+
+def one_line(message: object) -> str:
+    """A library's message, made short and printable."""
+    return "".join(filter(str.isprintable, " ".join(str(message).split())))[:200]

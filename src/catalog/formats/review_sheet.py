@@ -9,9 +9,11 @@ from catalog import times
 from catalog.formats import columns, rows, text, values
 from catalog.formats.phases import POLARITIES, classify
 from catalog.formats.problems import Problems
+from catalog.formats.table import unguarded
 from catalog.formats.tables import cells, dates
 from catalog.formats.values import BadValueError, shown
 from catalog.records import Stream
+from catalog.times import DAY_US
 
 FORMAT = "review-sheet"
 VERBS = ("accept", "reject", "restore", "repick")
@@ -22,7 +24,6 @@ _MEANINGS = ("event", "pick", *Stream._fields, "phase", "time", "error_s", "pola
 _KEYS = {columns.key(meaning): meaning for meaning in _MEANINGS}
 _POLARITIES = {"1": 1, "+1": 1, "1.0": 1, "UP": 1, "-1": -1, "-1.0": -1, "DOWN": -1, "0": None, **POLARITIES}
 _NOT_TEXT = re.compile("[\0-\x1f\x7f-\x9f\ud800-\udfff]")
-_GUARD = re.compile(r"^'(?=[-=+@\t\r])")
 
 
 @dataclass(frozen=True)
@@ -74,7 +75,7 @@ def time_near(written: str, near_us: int) -> int:
     if clock is None or clock["second"] is None:
         raise BadValueError(f"time {shown(written)} is no time to the second; write it like 2021-03-04T05:06:07.89Z")
     of_day_us = round(dates.seconds_of_day(clock) * times.MICROSECONDS)
-    midnight_us = round((near_us - of_day_us) / dates.DAY_US) * dates.DAY_US
+    midnight_us = round((near_us - of_day_us) / DAY_US) * DAY_US
     is_near = abs(midnight_us + of_day_us - near_us) <= MAX_MOVE_S * times.MICROSECONDS
     if not is_near or (day.strip() and not dates.could_be(day, times.to_datetime(midnight_us))):
         raise BadValueError(
@@ -110,7 +111,7 @@ def _cells(header: columns.Header, line: str) -> list[str]:
         raise BadValueError(f"{shown(line)} has too few values; where blanks separate, write NaN for an empty cell")
     if header.separator == "," and len(found) > width and values.is_whole(found[width - 1]):
         raise BadValueError(f"{shown(line)} has more values than columns; write numbers with a decimal point")
-    return [_GUARD.sub("", cell) for cell in header.fitted(found, line)]
+    return [unguarded(cell) for cell in header.fitted(found, line)]
 
 
 def _entry(row: cells.Row, line_number: int) -> Entry:

@@ -13,6 +13,7 @@ from catalog.errors import InputError
 from catalog.formats import values
 from catalog.formats.format import Format
 from catalog.formats.problems import Problems
+from catalog.formats.table import unguarded
 from catalog.records import Station
 
 FORMAT = "supplement"  # as the name of a format
@@ -30,7 +31,6 @@ STATION_LIST = Format(FORMAT, "stations of a supplement", "stations", "supplemen
 
 _OPENING = re.compile(rb'\{\s*"supplement_edition": (\d+),')
 _SUM = re.compile(r"([0-9a-f]{64}) [ *](.+)")
-_GUARD = re.compile(r"^'(?=[-=+@\t\r])")
 
 
 def is_provenance(path: Path) -> bool:
@@ -123,11 +123,3 @@ def read_stations(path: Path, problems: Problems) -> Iterator[Station]:
 
 def number(cell: str | None) -> float | None:
     return float(cell) if cell else None
-
-
-def unguarded(cell: str) -> str:
-    """
-    >>> unguarded("'=1+1"), unguarded("'t Zandt")
-    ('=1+1', "'t Zandt")
-    """
-    return _GUARD.sub("", cell) if cell.startswith("'") else cell

@@ -7,6 +7,7 @@ from typing import TextIO
 from catalog.formats.values import is_number
 
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
+_GUARD = re.compile(r"^'(?=[-=+@\t\r])")
 _NEEDS_QUOTES = re.compile(r'[",\r\n]')
 
 
@@ -21,6 +22,15 @@ def write_csv(stream: TextIO, columns: Sequence[str], rows: Iterable[Sequence[ob
     """
     stream.write(_line(columns))
     stream.writelines(map(_line, rows))
+
+
+def unguarded(cell: str) -> str:
+    """Without the apostrophe by which `write_csv` keeps a spreadsheet from running a cell.
+
+    >>> unguarded("'=1+1"), unguarded("'t Zandt")
+    ('=1+1', "'t Zandt")
+    """
+    return _GUARD.sub("", cell) if cell.startswith("'") else cell
 
 
 def _line(row: Sequence[object]) -> str:

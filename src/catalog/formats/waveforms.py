@@ -19,6 +19,7 @@ from catalog.errors import InputError
 from catalog.formats import miniseed
 from catalog.formats.archives import ARCHIVE, Unpacker
 from catalog.formats.miniseed import Stretch
+from catalog.formats.problems import one_line
 from catalog.records import Stream
 
 if TYPE_CHECKING:
@@ -134,9 +135,9 @@ def _complaints(format_name: str, notes: list[str] | None) -> Iterator[None]:
         try:
             yield
         except Exception as error:  # ObsPy raises every kind
-            raise InputError(f"cannot be read as {format_name} ({_plain(error) or type(error).__name__})") from None
+            raise InputError(f"cannot be read as {format_name} ({one_line(error) or type(error).__name__})") from None
     if notes is not None:
-        notes += [_plain(note.message) for note in caught if note.category.__name__ == "InternalMSEEDWarning"][:1]
+        notes += [one_line(note.message) for note in caught if note.category.__name__ == "InternalMSEEDWarning"][:1]
 
 
 @cache
@@ -155,7 +156,3 @@ def _head(path: Path) -> bytes:
     with suppress(OSError), path.open("rb") as stream:  # the text readers say what is wrong
         return stream.read(_HEAD_BYTES)
     return b""
-
-
-def _plain(message: object) -> str:
-    return "".join(filter(str.isprintable, " ".join(str(message).split())))[:200]

@@ -8,6 +8,7 @@ import numpy as np
 from catalog.store.session import Session
 
 REJECTED = "rejected"  # the status of an origin that its own locator gave up
+NOT_SELECTED = "not_selected"
 _CHUNK_ROWS = 100_000
 _NOT_INHERITED = ("id", "run_id", "file_id", "version_id", "status", "cluster", "resource_id")
 

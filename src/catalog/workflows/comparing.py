@@ -13,6 +13,7 @@ from catalog.science.relocation.problem import Ints, Positions
 from catalog.science.relocation.rays import cartesian_km
 from catalog.store import arrays, runs, solutions, versions
 from catalog.store.session import Session
+from catalog.store.solutions import NOT_SELECTED
 
 SAME_M = 0.001
 SAME_S = 2e-6  # times are stored to the microsecond
@@ -71,9 +72,7 @@ def with_version(
     then = dict(zip(stored["event_id"].tolist(), stored["status"].tolist(), strict=True))
     # A rejected origin keeps its status for as long as it is not moved.
     kept = set(stored["event_id"][stored["status"] == solutions.REJECTED].tolist()) - set(moved_ids.tolist())
-    changed = sum(
-        statuses.get(event_id, "not_selected") != then.get(event_id) for event_id in {*statuses, *then} - kept
-    )
+    changed = sum(statuses.get(event_id, NOT_SELECTED) != then.get(event_id) for event_id in {*statuses, *then} - kept)
     both = np.isin(moved_ids, stored["event_id"][np.isfinite(stored["latitude"])])
     stored = stored[np.searchsorted(stored["event_id"], moved_ids[both])]
     before_km = geodesy.cartesian_km(stored["latitude"], stored["longitude"], stored["depth_km"])

@@ -10,11 +10,11 @@ import numpy as np
 
 from catalog import times
 from catalog.errors import NotFoundError, option
-from catalog.science.statistics.activity import DAY_US
 from catalog.science.statistics.settings import MAX_MAGNITUDE
 from catalog.store import detections, runs, sized_events, versions
 from catalog.store.selection import Selection, select
 from catalog.store.session import Session
+from catalog.times import DAY_US
 from catalog.workflows import candidates, doubles
 from catalog.workflows.messages import counted, listed
 from catalog.workflows.recording import Reading

@@ -8,7 +8,7 @@ from typing import Literal
 from catalog.formats import fixed, values
 from catalog.formats.hypo71 import cards, fields
 from catalog.formats.hypo71.cards import Card, Reading
-from catalog.formats.hypo71.readings import station_code
+from catalog.formats.hypo71.readings import ONSETS, station_code
 from catalog.formats.hypoinverse import header
 from catalog.formats.problems import Problems
 from catalog.formats.rows import Head
@@ -16,7 +16,6 @@ from catalog.formats.values import BadValueError, shown
 from catalog.records import Event, FirstMotion, Magnitude, Origin, Stream
 
 _POLARITIES: dict[str, Literal[1, -1]] = {"U": 1, "C": 1, "+": 1, "D": -1, "-": -1}
-_ONSETS: dict[str, Literal["impulsive", "emergent"]] = {"I": "impulsive", "E": "emergent"}
 _NORTH, _EAST = fields.Angle((15, 16), (18, 21), 17), fields.Angle((22, 24), (26, 29), 25)
 _is_reading = re.compile(r"\S.{3}[IE ][P ].[\d ] {16}.{34}[ \d.]{6}\d.{12}\d", re.IGNORECASE).match
 
@@ -100,6 +99,6 @@ def _first_motion(card: Card, problems: Problems) -> list[FirstMotion]:
         takeoff_deg,
         fields.figure(line, (59, 62), "distance", 1),
         fixed.whole(line, 8, 8, "quality") or 0,
-        _ONSETS.get(fields.letter(line, 5)),
+        ONSETS.get(fields.letter(line, 5)),
     )
     return [motion]

@@ -7,10 +7,10 @@ from typing import NamedTuple
 from catalog.formats import rows, text, values
 from catalog.formats.problems import Problems
 from catalog.formats.values import BadValueError, shown
+from catalog.times import DAY_US
 
 _DAY = re.compile(r"(\d{4})[-/]?(\d\d)[-/]?(\d\d)", re.ASCII)
 _DATE = re.compile(r"\d+[-/.]\w+[-/.]\d")  # in other formats, a word and dates would be a title
-_DAY_US = 86_400_000_000
 
 
 class Reversal(NamedTuple):
@@ -47,7 +47,7 @@ def _reversal(fields: list[str]) -> Reversal:
     first_us, last_us = map(_day_us, fields[1:])
     if first_us is not None and last_us is not None and last_us < first_us:
         raise BadValueError(f"the last day {shown(fields[2])} is before the first; correct it")
-    return Reversal(values.code(fields[0], "station"), first_us, None if last_us is None else last_us + _DAY_US)
+    return Reversal(values.code(fields[0], "station"), first_us, None if last_us is None else last_us + DAY_US)
 
 
 def _day_us(field: str) -> int | None:

@@ -13,7 +13,7 @@ from catalog.records import Event, Magnitude, Pick, Stream, Wave
 FIRST_UNUSED_CODE = 4
 WAVES: tuple[Wave, Wave] = ("P", "S")
 
-_ONSETS: dict[str, Literal["impulsive", "emergent"]] = {"I": "impulsive", "E": "emergent"}
+ONSETS: dict[str, Literal["impulsive", "emergent"]] = {"I": "impulsive", "E": "emergent"}
 _NO_TIME_S = (0.0, 99.99)
 _LONGEST_EVENT_US = 10 * fields.MINUTE_US
 
@@ -51,7 +51,7 @@ def pick(stream: Stream, wave: Wave, remark: str, minute_us: int, seconds_s: flo
         wave,
         branch,
         weight_code=code,
-        onset=_ONSETS.get(remark[0]),
+        onset=ONSETS.get(remark[0]),
         polarity=phases.POLARITIES.get(remark[2]),
     )
 

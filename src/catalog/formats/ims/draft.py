@@ -5,9 +5,8 @@ from catalog.formats.ims.fields import Reading
 from catalog.formats.problems import Problems
 from catalog.formats.values import BadValueError, shown
 from catalog.records import Arrival, Event, Magnitude, Origin
-from catalog.times import MICROSECONDS
+from catalog.times import DAY_US, MICROSECONDS
 
-_DAY_US = 86_400 * MICROSECONDS
 # The first letter is k for known or s for suspected; for earthquakes also f for felt or d for damaging.
 _EVENT_TYPES = {
     **dict.fromkeys(("ke", "se", "fe", "de"), "earthquake"),
@@ -75,7 +74,7 @@ class Draft:
         origin = self._origin_of_phases() or self._preferred()
         if origin is None:
             raise BadValueError("a phase has no origin line above it to give its date; add one")
-        after_us = (clock_us - origin.time_us + _DAY_US // 2) % _DAY_US - _DAY_US // 2
+        after_us = (clock_us - origin.time_us + DAY_US // 2) % DAY_US - DAY_US // 2
         return values.checked_time_us(origin.time_us + after_us)
 
     def add_reading(self, reading: Reading) -> None:

@@ -4,10 +4,10 @@ from collections.abc import Iterator
 
 from catalog.formats.ims import iaspei
 from catalog.formats.nordic.line import Line, milliseconds
-from catalog.formats.nordic.vocabulary import DAY_US, ONSETS
+from catalog.formats.nordic.vocabulary import ONSETS
 from catalog.formats.values import BadValueError, shown
 from catalog.records import Amplitude, Arrival, Duration, Event, Origin, Pick, Stream
-from catalog.times import MICROSECONDS, to_iso
+from catalog.times import DAY_US, MICROSECONDS, to_iso
 
 _LEGEND = "STAT SP IPHASW D HRMM SECON CODA AMPLIT PERI AZIMU VELO AIN AR TRES W  DIS CAZ"
 _LEGEND2 = "STAT COM NTLO IPHASE   W HHMM SS.SSS   PAR1  PAR2 AGA OPE  AIN  RES W  DIS CAZ"

@@ -7,10 +7,10 @@ from catalog.formats import phases, values
 from catalog.formats.ims import iaspei
 from catalog.formats.nordic.card import Card
 from catalog.formats.nordic.origins import Header
-from catalog.formats.nordic.vocabulary import DAY_US, HOUR_US, ONSETS
+from catalog.formats.nordic.vocabulary import HOUR_US, ONSETS
 from catalog.formats.values import BadValueError, shown
 from catalog.records import Amplitude, Arrival, Duration, Event, Pick, Stream
-from catalog.times import MICROSECONDS
+from catalog.times import DAY_US, MICROSECONDS
 
 _HOUR_AND_MINUTE = re.compile(r"[ \d]{3}\d", re.ASCII)
 _DIGITS = "0123456789"

@@ -9,10 +9,10 @@ from catalog.formats import preferred
 from catalog.formats.nordic import vocabulary
 from catalog.formats.nordic.line import Line, milliseconds
 from catalog.formats.nordic.reading_lines import reading_lines
-from catalog.formats.nordic.vocabulary import DAY_US, ID_COMMENT, LINE_COLUMNS, LOCALITY_COMMENT
+from catalog.formats.nordic.vocabulary import ID_COMMENT, LINE_COLUMNS, LOCALITY_COMMENT
 from catalog.formats.values import BadValueError, shown
 from catalog.records import Event, Magnitude, Origin
-from catalog.times import to_datetime
+from catalog.times import DAY_US, to_datetime
 
 MAX_ID_CHARACTERS = LINE_COLUMNS - 3 - len(ID_COMMENT)
 

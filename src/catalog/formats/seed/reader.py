@@ -13,7 +13,7 @@ from lxml import etree
 from catalog.errors import InputError
 from catalog.formats import stationxml
 from catalog.formats.elements import Element, Node, each
-from catalog.formats.problems import Problems
+from catalog.formats.problems import Problems, one_line
 from catalog.records import Station
 
 _VOLUME = re.compile(rb"[0-9]{6}V .*?[0 ](?:10|[0 ][58])[0-9 ]{4}[0-9 ]{2}\.[0-9]([0-9 ][0-9])", re.DOTALL)
@@ -95,13 +95,9 @@ def _as_stationxml(headers: bytes, problems: Problems) -> Element:
         try:
             read_inventory(BytesIO(headers), format="SEED").write(converted, format="STATIONXML")
         except Exception as error:  # ObsPy raises every kind
-            cause = _plain(error) or type(error).__name__
+            cause = one_line(error) or type(error).__name__
             raise problems.error(None, f"the SEED headers are damaged ({cause}); export them again") from None
     for warning in caught:
         if issubclass(warning.category, UserWarning):
-            problems.warn(0, f"ObsPy says: {_plain(warning.message)}")
+            problems.warn(0, f"ObsPy says: {one_line(warning.message)}")
     return etree.fromstring(converted.getvalue())
-
-
-def _plain(message: object) -> str:
-    return "".join(filter(str.isprintable, " ".join(str(message).split())))[:200]

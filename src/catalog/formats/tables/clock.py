@@ -9,9 +9,9 @@ from catalog.formats import values
 from catalog.formats.problems import Problems
 from catalog.formats.tables import dates
 from catalog.formats.tables.cells import Row, is_missing
-from catalog.formats.tables.dates import DAY_US, Calendar
+from catalog.formats.tables.dates import Calendar
 from catalog.formats.values import BadValueError, shown
-from catalog.times import MICROSECONDS, to_datetime
+from catalog.times import DAY_US, MICROSECONDS, to_datetime
 
 _DATE_PARTS = ("year", "month", "day", "day_of_year")
 _CLOCK_PARTS = ("hour", "minute", "second", "millisecond")

@@ -12,8 +12,6 @@ from catalog.formats.problems import Problems
 from catalog.formats.values import BadValueError, shown
 from catalog.times import MICROSECONDS, now, to_datetime
 
-DAY_US = 86_400 * MICROSECONDS
-
 _MONTH_NAMES = "january february march april may june july august september october november december"
 MONTHS = {name[:size]: at for at, name in enumerate(_MONTH_NAMES.split(), 1) for size in (3, 4, None)}
 _ZONE = r"\s*(?P<utc>z|\(?(?:utc|gmt|ut)\)?)?\s*(?:(?P<sign>[+-])(?P<hours>[01]?\d)(?::?(?P<minutes>[0-5]\d))?(?!\d))?"

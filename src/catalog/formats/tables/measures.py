@@ -6,10 +6,10 @@ from typing import Literal
 from catalog.formats import phases, values
 from catalog.formats.tables import cells, meanings
 from catalog.formats.tables.cells import MODES, Row
-from catalog.formats.tables.dates import DAY_US
 from catalog.formats.tables.sheet import Sheet
 from catalog.formats.values import BadValueError, shown
 from catalog.records import Amplitude, Arrival, Duration, Event, Pick, Stream
+from catalog.times import DAY_US
 
 POLARITIES: dict[str, Literal[1, -1] | None] = {
     **dict.fromkeys(("1", "+1", "1.0", "+", "u", "up", "c", "compression", "positive"), 1),

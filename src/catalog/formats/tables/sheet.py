@@ -8,6 +8,7 @@ from pathlib import Path
 
 from catalog.formats import columns, rows, text
 from catalog.formats.problems import Problems
+from catalog.formats.table import unguarded
 from catalog.formats.tables import angles, dates, decimals, kinds, meanings, units
 from catalog.formats.tables.cells import Row, is_missing
 from catalog.formats.tables.clock import Clock
@@ -19,7 +20,6 @@ _VITAL = ("time", "latitude", "longitude", "depth", "station", "phase", "amplitu
 _DATED = ("date", "time", "origin_time", "p_time", "s_time", "start_time", "end_time")
 _MAX_CELL_LINES = 20
 _NUMBER_START = re.compile(r"(?<!\w)\d")
-_GUARD = re.compile(r"^'(?=[-=+@\t\r])")  # which keeps a spreadsheet from running a cell
 
 
 class Sheet:
@@ -249,7 +249,7 @@ class Sheet:
         cells = header.fitted(cells, line)
         if self._has_commas:
             cells = list(map(rows.with_decimal_point, cells))
-        return [_GUARD.sub("", cell) for cell in cells] if "'" in line else cells
+        return [unguarded(cell) for cell in cells] if "'" in line else cells
 
 
 def _header(path: Path, kind: Kind, problems: Problems) -> columns.Header:

@@ -15,7 +15,7 @@ from catalog.formats.tables.cells import Row
 from catalog.formats.tables.events import TimeIds
 from catalog.formats.values import BadValueError, shown
 from catalog.records import Event, Magnitude, Origin
-from catalog.times import to_datetime
+from catalog.times import DAY_US, to_datetime
 
 _COLUMNS = ("longitude", "latitude", "year", "month", "day", "magnitude", "depth", "hour", "minute", "second")
 _ERRORS = ("horizontal error", "depth error", "magnitude error")
@@ -122,7 +122,7 @@ def _has_tenth_number(fields: list[str]) -> bool:
 
 def _year_span(year: int) -> tuple[int, int]:
     start_us = values.calendar_time_us(year, 1, 1, 0, 0, 0)
-    return start_us, values.calendar_time_us(year, 12, 31, 0, 0, 0) + dates.DAY_US - start_us
+    return start_us, values.calendar_time_us(year, 12, 31, 0, 0, 0) + DAY_US - start_us
 
 
 def _time_us(row: Row, has_decimal_years: bool, line_number: int, problems: Problems) -> int:

@@ -12,7 +12,7 @@ from catalog.science.relocation.double_difference import lag_agreement
 from catalog.science.relocation.problem import Bools, Floats, Ints, Positions, Problem, Tally, group_medians, sum_by
 from catalog.science.relocation.rays import DEPTH, TIME, Traced, cartesian_km, gaps_deg, trace
 from catalog.science.relocation.settings import Settings
-from catalog.science.relocation.solution import Arrivals, Solution
+from catalog.science.relocation.solution import Arrivals, Solution, root_ratio
 from catalog.science.relocation.state import RELOCATED, UNLINKED
 from catalog.science.traveltime.tracer import Tracer
 
@@ -111,13 +111,13 @@ def assess(located: Located, cluster: Ints, start_covariance: Floats) -> Solutio
         cluster=cluster * is_relocated,
         relative_covariance=relative,
         covariance=of_master + relative,
-        rms_s=_root_ratio(sum_by(event, picks.weight * picks.residual_s**2, count), sum_by(event, picks.weight, count)),
+        rms_s=root_ratio(sum_by(event, picks.weight * picks.residual_s**2, count), sum_by(event, picks.weight, count)),
         gap_deg=gap_deg,
         nearest_km=nearest_km,
         phase_count=np.bincount(event, minlength=count),
         station_count=station_count,
         kept_counts=counts.astype(np.int64),
-        difference_rms_s=_root_ratio(squares[:, ::2] + squares[:, 1::2], counts[:, ::2] + counts[:, 1::2]),
+        difference_rms_s=root_ratio(squares[:, ::2] + squares[:, 1::2], counts[:, ::2] + counts[:, 1::2]),
         arrivals=Arrivals(
             *(readings.pick, event, picks.residual_s, picks.weight),
             *(values[readings.ray] for values in (traced.distance_km, traced.azimuth_deg, traced.takeoff_deg)),
@@ -152,7 +152,3 @@ def _depth_status(located: Located) -> np.ndarray:
     return np.select(
         [is_fixed, ~located.fit.free[:, DEPTH], is_unresolved], ["fixed", "at_surface", "unresolved"], "free"
     )
-
-
-def _root_ratio(squares: Floats, weights: Floats) -> Floats:
-    return np.sqrt(squares / np.where(weights > 0, weights, np.nan))

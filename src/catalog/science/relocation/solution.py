@@ -86,7 +86,7 @@ def assess(job: Job, outcome: Outcome, iterations: list[Iteration], lag_agreemen
         cluster=outcome.cluster,
         relative_covariance=relative,
         covariance=uncertainty.capped(picks.covariance + relative, free),
-        rms_s=_root_ratio(sum_by(event, picks.weight * picks.residual_s**2, count), sum_by(event, picks.weight, count)),
+        rms_s=root_ratio(sum_by(event, picks.weight * picks.residual_s**2, count), sum_by(event, picks.weight, count)),
         gap_deg=gap_deg,
         nearest_km=nearest_km,
         phase_count=np.bincount(event, minlength=count),
@@ -130,8 +130,8 @@ def _difference_figures(outcome: Outcome) -> tuple[Ints, Floats]:
         np.column_stack([observations.by_event(kind) for kind in np.bincount(cell, x, 4 * pair_count).reshape(-1, 4).T])
         for x in (kept, kept * fitted.residual_s**2)
     )
-    return counts.astype(np.int64), _root_ratio(squares[:, ::2] + squares[:, 1::2], counts[:, ::2] + counts[:, 1::2])
+    return counts.astype(np.int64), root_ratio(squares[:, ::2] + squares[:, 1::2], counts[:, ::2] + counts[:, 1::2])
 
 
-def _root_ratio(squares: Floats, weights: Floats) -> Floats:
+def root_ratio(squares: Floats, weights: Floats) -> Floats:
     return np.sqrt(squares / np.where(weights > 0, weights, np.nan))

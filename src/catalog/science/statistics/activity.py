@@ -6,10 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from catalog import times
 from catalog.errors import require
+from catalog.times import DAY_US
 
-DAY_US = 86_400 * times.MICROSECONDS
 YEAR_DAYS = 365.25
 MIN_DEPTHS = 20  # so that one event can lie below D95
 _INTERVALS = {  # NumPy's unit, and the length in days

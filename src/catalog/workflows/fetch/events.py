@@ -10,12 +10,12 @@ from catalog.formats import elements
 from catalog.formats.problems import Problems
 from catalog.formats.quakeml import vocabulary
 from catalog.store.selection import Selection
+from catalog.times import DAY_US
 from catalog.workflows.fetch import query
 from catalog.workflows.fetch.downloads import Downloads
 from catalog.workflows.fetch.service import RejectedError, TooLargeError
 from catalog.workflows.messages import log, some, warn
 
-_DAY_US = 86_400 * times.MICROSECONDS
 _SHORTEST_US = times.MICROSECONDS
 _ALL = ("includeallorigins", "includeallmagnitudes")
 # The specification lets a service leave out each of these. They are tried in turn.
@@ -52,7 +52,7 @@ class Events:
     def _span(self, limits: dict[str, Any], start_us: int, end_us: int) -> Iterator[Path]:
         name = times.to_iso(start_us)[:19].replace(":", "")
         try:
-            path = self._get(name, "span", limits | query.span(start_us, end_us), end_us - start_us > _DAY_US)
+            path = self._get(name, "span", limits | query.span(start_us, end_us), end_us - start_us > DAY_US)
         except TooLargeError:
             if end_us - start_us <= _SHORTEST_US:
                 raise

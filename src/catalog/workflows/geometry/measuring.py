@@ -4,12 +4,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from catalog import times
 from catalog.science import cloud
 from catalog.science.geodesy import Floats
 from catalog.science.relocation.problem import Tally
 from catalog.science.relocation.state import RELOCATED
 from catalog.store.clouds import covariances_km2
+from catalog.times import DAY_US
 from catalog.workflows.messages import counted
 
 SIGNIFICANCE = 0.05
@@ -20,7 +20,6 @@ _ALIKE_RATIO = 2.0  # between the axes of a cloud, once they are measured in err
 _MOST_UNDERSTATED = 5.0  # the factor by which stated errors are ever supposed to be too small
 _FEW_EVENTS = 10
 _DECISIVE_SHARE = 0.6  # of the variance along an axis
-_DAY_US = 86_400 * times.MICROSECONDS
 
 
 @dataclass(frozen=True)
@@ -92,7 +91,7 @@ def has_extent(rows: np.ndarray) -> bool:
 
 def measure(rows: np.ndarray, resamples: int, seed: int) -> Measured:
     centre, points = cloud.local_km(rows["latitude"], rows["longitude"], rows["depth_km"])
-    days, random = (rows["time_us"] - rows["time_us"].min()) / _DAY_US, np.random.default_rng(seed)
+    days, random = (rows["time_us"] - rows["time_us"].min()) / DAY_US, np.random.default_rng(seed)
     covariances = _covariances(rows)
     covariances = covariances[~np.isnan(covariances).any(axis=(1, 2))]
     judged = cloud.resolution(points, covariances) if 2 * len(covariances) >= len(rows) else None

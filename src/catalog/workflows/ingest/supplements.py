@@ -8,7 +8,8 @@ from typing import Any
 from catalog import times
 from catalog.errors import InputError
 from catalog.formats import supplement
-from catalog.formats.supplement import number, unguarded
+from catalog.formats.supplement import number
+from catalog.formats.table import unguarded
 from catalog.records import Stream
 from catalog.store import corrections, models, pairs, published, runs, stations, versions
 from catalog.workflows.batches import batches

@@ -11,10 +11,10 @@ from catalog.science.location.readings import LOCATED
 from catalog.science.location.solution import Origins, Residuals
 from catalog.store import arrays, corrections, solutions
 from catalog.store.session import Session
+from catalog.store.solutions import NOT_SELECTED
 from catalog.workflows import error_columns
 from catalog.workflows.loading import Loaded
 
-NOT_SELECTED = "not_selected"
 _NOT_COLUMNS = ("event", "time_s", "covariance", "relative_covariance", "origin", "pick")
 
 

@@ -16,12 +16,12 @@ from catalog.science.relocation.study import IterationSet, Pairing, Study
 from catalog.science.traveltime.model import VelocityModel
 from catalog.store import arrays, corrections, models, runs, versions
 from catalog.store.session import Session
+from catalog.store.solutions import NOT_SELECTED
 from catalog.workflows import delays
 from catalog.workflows.loading import Loaded, load
 from catalog.workflows.messages import compilation_announced
 
 METHOD = "double-difference"
-NOT_SELECTED = "not_selected"
 NO_LOCATION = "no_location"
 
 

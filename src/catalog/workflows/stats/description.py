@@ -11,8 +11,9 @@ from catalog import times
 from catalog.errors import NotFoundError
 from catalog.science import geodesy
 from catalog.science.statistics import activity, declustering, swarms
-from catalog.science.statistics.activity import DAY_US, energy_j
+from catalog.science.statistics.activity import energy_j
 from catalog.science.statistics.settings import StatsSettings
+from catalog.times import DAY_US
 from catalog.workflows.messages import counted
 from catalog.workflows.population import Population
 from catalog.workflows.stats.result import Count, Declustering, Largest, StatsResult, Swarm
