@@ -1,4 +1,4 @@
-"""Simulated picks and correlation times for known hypocentres."""
+"""Simulated hypocentres, and simulated picks and correlation times for known ones."""
 
 from dataclasses import dataclass
 
@@ -36,6 +36,30 @@ class Coverage:
     s_fraction: float = 0.4
     correlated_neighbours: int = 10
     correlated_fraction: float = 0.7  # of the phases that both events have
+
+
+@dataclass(frozen=True)
+class Faults:
+    """Rectangles of random strike and dip, scattered over a zone whose sides run east and north."""
+
+    count: int
+    zone_km: tuple[float, float] = (15.0, 15.0)
+    depths_km: tuple[float, float] = (5.0, 14.0)  # of their centres
+    length_km: float = 4.0  # the width is half of it
+    thickness_km: float = 0.02
+
+
+def on_faults(random: np.random.Generator, count: int, faults: Faults) -> Floats:
+    """(count, 3): east, north and depth in km of events that are spread evenly over the faults."""
+    (east_km, north_km), (top_km, bottom_km) = faults.zone_km, faults.depths_km
+    corners_km = [-east_km / 2, -north_km / 2, top_km], [east_km / 2, north_km / 2, bottom_km]
+    centres_km = random.uniform(*corners_km, (faults.count, 3))
+    strike, dip = random.uniform(0, 2 * np.pi, faults.count), np.radians(random.uniform(35, 90, faults.count))
+    along = np.column_stack([np.sin(strike), np.cos(strike), 0 * strike])
+    down = np.column_stack([np.cos(strike) * np.cos(dip), -np.sin(strike) * np.cos(dip), np.sin(dip)])
+    fault, (x, y) = random.integers(faults.count, size=count), random.uniform(-0.5, 0.5, (2, count, 1))
+    in_plane_km = faults.length_km * (x * along[fault] + y / 2 * down[fault])
+    return centres_km[fault] + in_plane_km + random.normal(0, faults.thickness_km, (count, 3))
 
 
 def simulate(
