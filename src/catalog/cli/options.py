@@ -37,6 +37,10 @@ MagnitudeType = Annotated[str | None, typer.Option(metavar="TYPE", help="Use mag
 AllEventTypes = Annotated[
     bool, typer.Option("--all-event-types", help="Keep blasts and other events known not to be earthquakes.")
 ]
+Scheduler = Annotated[
+    str | None,
+    typer.Option(metavar="ADDRESS", help="Do the work on the Dask cluster of this scheduler, such as tcp://HOST:8786."),
+]
 typed_arguments: ContextVar[list[str]] = ContextVar("typed_arguments")
 
 _SHAPES = {"box": "WEST,EAST,SOUTH,NORTH", "radius": "LAT,LON,KM"}
