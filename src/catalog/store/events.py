@@ -155,12 +155,14 @@ def preferred_magnitudes(session: Session, ids: list[int]) -> dict[int, Magnitud
     return {row[0]: Magnitude(*row[1:]) for row in rows}
 
 
-def picks_by_stream(session: Session, run_id: int) -> dict[int, int]:
-    """How many P and S picks a run added on each stream."""
-    sql = "SELECT stream_id, count(*) FROM pick WHERE run_id = :run AND phase IS NOT NULL GROUP BY stream_id"
-    return {row[0]: row[1] for row in session.rows(sql, run=run_id)}
+def picks_by_stream(session: Session, stream_ids: list[int], first_id: int) -> dict[int, int]:
+    """How many P and S picks, from an id on, there are on each of these streams that has any."""
+    sql = """SELECT stream_id, count(*) FROM pick
+             WHERE id >= :first AND stream_id IN :streams AND phase IS NOT NULL GROUP BY stream_id"""
+    return dict(session.rows(sql, first=first_id, streams=stream_ids))
 
 
 def have_several_sources(session: Session) -> bool:
     """Whether the events came from more than one file, or from a file and from detection."""
-    return bool(session.scalar("SELECT min(coalesce(file_id, 0)) <> max(coalesce(file_id, 0)) FROM event"))
+    newest = "SELECT coalesce(file_id, 0) FROM event ORDER BY id DESC LIMIT 1"
+    return bool(session.rows(f"SELECT 1 FROM event WHERE coalesce(file_id, 0) <> ({newest}) LIMIT 1"))

@@ -4,7 +4,7 @@ A pair is stored as its file names it. A link, added once both events are known,
 which two origin times its times refer to.
 """
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import chain, repeat
 from typing import Any, NamedTuple
 
@@ -12,14 +12,17 @@ from catalog.records import Pair, Stream
 from catalog.store.session import Session
 from catalog.store.streams import StreamIds
 
-Key = tuple[str, str, str]  # kind and the two ids
+_STRETCH_PAIRS = 20_000
 
 
 class StoredPair(NamedTuple):
     id: int
     file_id: int
-    event1_id: int | None
-    event2_id: int | None
+    kind: str
+    source_id1: str
+    source_id2: str
+    event1_id: int | None = None
+    event2_id: int | None = None
 
 
 class Waiting(NamedTuple):
@@ -45,20 +48,27 @@ class Reference(NamedTuple):
     file_id: int | None  # of the file that brought the event
 
 
-def index(session: Session) -> dict[Key, list[StoredPair]]:
-    found: dict[Key, list[StoredPair]] = {}
-    for row in session.rows(
-        """SELECT kind, source_id1, source_id2, p.id, p.file_id, event1_id, event2_id
-           FROM pair p LEFT JOIN pair_link l ON l.pair_id = p.id WHERE p.file_id IS NOT NULL"""
-    ):
-        found.setdefault((row[0], row[1], row[2]), []).append(StoredPair(*row[3:]))
-    return found
+def by_id(session: Session, pair_ids: Iterable[int]) -> list[StoredPair]:
+    """As their files name them, and as if they had no link."""
+    sql = "SELECT id, file_id, kind, source_id1, source_id2 FROM pair WHERE id IN :ids"
+    return [StoredPair(*row) for row in session.rows(sql, ids=pair_ids)]
+
+
+def linked_to(session: Session, event_ids: Sequence[int], below_id: int) -> list[StoredPair]:
+    """The pairs from files that have one of these events at either end."""
+    ends = " UNION ".join(
+        f"""SELECT p.id, p.file_id, p.kind, p.source_id1, p.source_id2, l.event1_id, l.event2_id
+            FROM pair_link l JOIN pair p ON p.id = l.pair_id
+            WHERE l.{end} IN :ids AND l.pair_id + 0 < :below AND p.file_id IS NOT NULL"""  # + 0: search by event
+        for end in ("event1_id", "event2_id")
+    )
+    return [StoredPair(*row) for row in session.rows(ends, ids=event_ids, below=below_id)]
 
 
 def times(session: Session, pair_ids: Iterable[int]) -> Sequence[Any]:
-    """Rows of pair id, station, phase, dt_s and weight."""
+    """Rows of pair id, number, station, phase, dt_s and weight."""
     return session.rows(
-        """SELECT pair_id, station, phase, dt_s, weight
+        """SELECT pair_id, number, station, phase, dt_s, weight
            FROM differential_time d JOIN stream s ON s.id = d.stream_id WHERE pair_id IN :ids""",
         ids=pair_ids,
     )
@@ -94,12 +104,23 @@ def add(
     return ids
 
 
-def waiting(session: Session) -> list[Waiting]:
-    rows = session.rows(
-        """SELECT id, file_id, source_id1, source_id2 FROM pair p
-           WHERE NOT EXISTS (SELECT 1 FROM pair_link l WHERE l.pair_id = p.id) ORDER BY id"""
-    )
-    return [Waiting(*row) for row in rows]
+def waiting(session: Session) -> Iterator[list[Waiting]]:
+    """The pairs with no link, in order and some at a time. Counting the links spares a look at most pairs."""
+    end = session.next_id("pair")
+    if session.scalar("SELECT count(*) FROM pair_link") == end - 1:
+        return
+    for low in range(1, end, _STRETCH_PAIRS):
+        high = min(low + _STRETCH_PAIRS, end) - 1
+        linked = "FROM pair_link WHERE pair_id BETWEEN :low AND :high"
+        if session.scalar(f"SELECT count(*) {linked}", low=low, high=high) <= high - low:
+            rows = session.rows(
+                f"""SELECT id, file_id, source_id1, source_id2 FROM pair
+                    WHERE id BETWEEN :low AND :high AND id NOT IN (SELECT pair_id {linked}) ORDER BY id""",
+                low=low,
+                high=high,
+            )
+            if rows:
+                yield [Waiting(*row) for row in rows]
 
 
 def count_times(session: Session, pair_ids: Sequence[int]) -> int:
@@ -108,8 +129,11 @@ def count_times(session: Session, pair_ids: Sequence[int]) -> int:
     return session.scalar("SELECT count(*) FROM differential_time WHERE pair_id IN :ids", ids=pair_ids)
 
 
-def link(session: Session, run_id: int, links: Iterable[Link]) -> None:
-    session.insert("pair_link", ["run_id", *Link._fields], ((run_id, *row) for row in links))
+def link(session: Session, run_id: int, links: Sequence[tuple[int, int, int, int, int]]) -> None:
+    """Each has the fields of a `Link`."""
+    if links:
+        columns = dict(zip(Link._fields, zip(*links, strict=True), strict=True))
+        session.insert_columns("pair_link", {"run_id": [run_id] * len(links), **columns})
 
 
 def references(session: Session, source_ids: set[str], version_name: str) -> dict[str, list[Reference]]:

@@ -33,17 +33,21 @@ def events(session: Session, version_id: int | None, event_ids: Sequence[int], a
     )
 
 
-def first_seen_near(session: Session, run_id: int, margin_us: int) -> np.ndarray:
-    """As their files first placed them, in time order: a run's events, and each that is within a margin of one."""
+def first_seen_near(session: Session, first_id: int, margin_us: int) -> np.ndarray:
+    """As their files first placed them, in time order: the events from an id on, and each within a margin of one."""
+    sql = "SELECT min(first_time_us + 0), max(first_time_us + 0) FROM event WHERE id >= :first"  # + 0: search by id
+    earliest_us, latest_us = session.rows(sql, first=first_id)[0]
     return session.array(
         """SELECT id, coalesce(file_id, 0), name, first_time_us, first_latitude, first_longitude FROM event e
-           WHERE first_time_us IS NOT NULL AND (run_id = :run OR EXISTS (
-               SELECT 1 FROM event added WHERE added.run_id = :run
+           WHERE first_time_us BETWEEN :early AND :late AND (id >= :first OR EXISTS (
+               SELECT 1 FROM event added WHERE added.id + 0 >= :first
                  AND added.first_time_us BETWEEN e.first_time_us - :margin AND e.first_time_us + :margin))
            ORDER BY first_time_us, id""",
         [("id", "i8"), ("file_id", "i8"), ("name", "O"), *((n, "f8") for n in ("time_us", "latitude", "longitude"))],
-        run=run_id,
+        first=first_id,
         margin=margin_us,
+        early=(earliest_us or 0) - margin_us,
+        late=(latest_us or 0) + margin_us,
     )
 
 

@@ -32,7 +32,7 @@ def doubts(events: np.ndarray) -> list[str]:
     ]
 
 
-def of_ingest(session: Session, run_id: int) -> list[str]:
+def of_ingest(session: Session, run_id: int, first_event_id: int) -> list[str]:
     """The same of the events that a run has added, and of those stored around their times."""
-    events = sized_events.first_seen_near(session, run_id, reach_us(_NEAR))
+    events = sized_events.first_seen_near(session, first_event_id, reach_us(_NEAR))
     return doubts(events[~np.isin(events["id"], list(reviews.rejected(session, "event", run_id)))])

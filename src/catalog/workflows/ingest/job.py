@@ -14,7 +14,7 @@ from catalog.formats import hypodd
 from catalog.formats.hints import Hints
 from catalog.formats.problems import Problems
 from catalog.records import Event, Model, Pair, Record, Station, Unassociated
-from catalog.store import address, connection, models, pairs, runs, versions
+from catalog.store import address, bulk, connection, models, pairs, runs, versions
 from catalog.store.events import have_several_sources
 from catalog.store.session import Session
 from catalog.store.streams import StreamIds
@@ -124,8 +124,10 @@ def store(
     state = Ingest(session, run_id, settings, StreamIds(session, run_id))
     file_ids = [runs.add_file(session, run_id, file) for file in (*(item.file for item in inputs), *gathered.archives)]
     runs.add_inputs(session, run_id, "file", file_ids)
+    bulk.prepare(session, sum(item.file.size_bytes for item in inputs))
+    first_pick_id, first_event_id = session.next_id("pick"), session.next_id("event")
     store_aliases(state)
-    has_pairs = any(item.format.holds == "times" for item in inputs) or bool(pairs.waiting(session))
+    has_pairs = any(item.format.holds == "times" for item in inputs) or any(pairs.waiting(session))
     numbering = Numbering(state, settings.name or BULLETIN, remember=has_pairs)
     skipped, contents, station_list = list(gathered.skipped), [], StationList(state)
     for item, source in zip(inputs, _sources(inputs, file_ids, settings), strict=True):
@@ -150,11 +152,11 @@ def store(
     for message in indexed.warnings:
         warn(state.warnings, message)
     linked, waiting = link_earlier(state, numbering) if has_pairs else (0, 0)
-    warn_of_unknown_stations(state)
+    warn_of_unknown_stations(state, first_pick_id)
     if state.added["events"] and settings.merge is None and have_several_sources(session):
         from catalog.workflows import doubles  # it loads NumPy and pyproj, which a plain ingest is spared
 
-        for message in doubles.of_ingest(session, run_id):
+        for message in doubles.of_ingest(session, run_id, first_event_id):
             warn(state.warnings, message)
     if settings.priority is not None and state.known["picks"]:
         kept = counted(state.known["picks"], "pick")

@@ -102,12 +102,13 @@ def store_aliases(ingest: Ingest) -> None:
             stations.add_alias(ingest.session, ingest.run_id, alias, station)
 
 
-def warn_of_unknown_stations(ingest: Ingest) -> None:
+def warn_of_unknown_stations(ingest: Ingest, first_pick_id: int) -> None:
     if not ingest.added["picks"]:
         return
-    sites, counts = Sites.stored(ingest.session, ingest.run_id), events.picks_by_stream(ingest.session, ingest.run_id)
-    unknown = {s: counts[n] for s, n in ingest.streams.items() if n in counts and not sites.candidates(s)}
-    if unknown:
+    sites = Sites.stored(ingest.session, ingest.run_id)
+    streams = {n: stream for stream, n in ingest.streams.items() if not sites.candidates(stream)}
+    counts = events.picks_by_stream(ingest.session, list(streams), first_pick_id) if streams else {}
+    if unknown := {streams[n]: count for n, count in counts.items()}:
         warn(
             ingest.warnings,
             f"{counted(sum(unknown.values()), 'pick')} at {some('unknown station', sorted(set(map(label, unknown))))} "
