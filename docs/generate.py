@@ -10,7 +10,7 @@ from typing import Any
 import typer
 
 import catalog
-from catalog.cli.main import app
+from catalog.cli.commands import app
 from catalog.cli.options import SELECTION
 from catalog.store import views
 

@@ -23,6 +23,7 @@ if TYPE_CHECKING:
     from catalog.store.selection import Selection
     from catalog.workflows.correlate.job import correlate
     from catalog.workflows.correlate.pair import correlate_pair
+    from catalog.workflows.db import check_database, copy_database, upgrade
     from catalog.workflows.demo.job import demo
     from catalog.workflows.detect.job import detect
     from catalog.workflows.diff import diff
@@ -52,7 +53,7 @@ if TYPE_CHECKING:
     from catalog.workflows.stats.job import stats
     from catalog.workflows.status import status, versions
     from catalog.workflows.supplement.job import supplement
-    from catalog.workflows.upkeep import drop, prefer, upgrade
+    from catalog.workflows.upkeep import drop, prefer
     from catalog.workflows.wadati.job import wadati
     from catalog.workflows.waveforms.job import check_waveforms, forget_waveforms, move_waveforms
     from catalog.workflows.weights.fitting import fit_weights
@@ -77,7 +78,9 @@ _HOMES = {
     "RelocateSettings": "science.relocation.settings:Settings",
     "Selection": "store.selection:Selection",
     "StatsSettings": "science.statistics.settings:StatsSettings",
+    "check_database": "workflows.db:check_database",
     "check_waveforms": "workflows.waveforms.job:check_waveforms",
+    "copy_database": "workflows.db:copy_database",
     "correlate": "workflows.correlate.job:correlate",
     "correlate_pair": "workflows.correlate.pair:correlate_pair",
     "define_weights": "workflows.weights.job:define_weights",
@@ -119,7 +122,7 @@ _HOMES = {
     "stats": "workflows.stats.job:stats",
     "status": "workflows.status:status",
     "supplement": "workflows.supplement.job:supplement",
-    "upgrade": "workflows.upkeep:upgrade",
+    "upgrade": "workflows.db:upgrade",
     "versions": "workflows.status:versions",
     "wadati": "workflows.wadati.job:wadati",
     "weighting_schemes": "workflows.weights.job:weighting_schemes",
@@ -141,7 +144,9 @@ __all__ = [
     "RelocateSettings",
     "Selection",
     "StatsSettings",
+    "check_database",
     "check_waveforms",
+    "copy_database",
     "correlate",
     "correlate_pair",
     "define_weights",

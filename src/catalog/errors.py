@@ -1,5 +1,7 @@
 """The failures that a user can cause and mend. The command line prints them without a traceback."""
 
+import errno
+
 
 class CatalogError(Exception):
     """Base of every expected failure. The message names the cause and the remedy."""
@@ -29,3 +31,10 @@ def option(setting: str) -> str:
 def require(setting: str, holds: bool, value: object, wanted: str) -> None:
     if not holds:
         raise SettingsError(f"{option(setting)} is {value!r}; it must be {wanted}.")
+
+
+def remedy(error: OSError) -> str:
+    """A sentence to follow that of a failed write, if one helps."""
+    if error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG):
+        return " Make room on that disk, or write to another."
+    return " Choose a folder that you may write to." if error.errno in (errno.EACCES, errno.EROFS) else ""

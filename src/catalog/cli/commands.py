@@ -1,13 +1,14 @@
-"""The list of the commands, and how `--help` lays them out."""
+"""The program's own options, the list of its commands, and how `--help` lays them out."""
 
 from collections.abc import Callable, Mapping
-from typing import Any
+from typing import Annotated, Any
 
 import typer
 from typer.core import TyperCommand, TyperGroup
 
 from catalog.cli import (
     correlate,
+    db,
     demo,
     detect,
     export,
@@ -33,6 +34,7 @@ from catalog.cli import (
     weights,
 )
 from catalog.cli.options import SELECTION, command
+from catalog.release import VERSION
 
 Command = Callable[..., None]
 Group = tuple[str, str, Mapping[str, Any]]  # its name, its help, and its commands by name
@@ -51,7 +53,7 @@ _COMMANDS: tuple[Command | Group, ...] = (
     *(versions.status, versions.versions, versions.diff, versions.prefer, versions.drop),
     *(provenance.provenance, provenance.rerun, sql.sql),
     *(export.export, report.report, supplement.supplement),
-    ("db", "Look after the database itself.", {"upgrade": versions.upgrade}),
+    ("db", db.HELP, db.SUBCOMMANDS),
 )
 
 
@@ -94,3 +96,26 @@ for entry in _COMMANDS:
             group.command(word, cls=_Sections)(command(function))
     else:
         app.command(cls=_Sections)(command(entry))
+
+
+def _show_version(is_asked: bool) -> None:
+    if is_asked:
+        print(f"catalog {VERSION}")
+        raise typer.Exit
+
+
+@app.callback()
+def _program(
+    context: typer.Context,
+    db: Annotated[
+        str | None,
+        typer.Option(
+            metavar="PATH_OR_URL", help="A SQLite file or postgresql:// URL; else CATALOG_DB, else catalog.db."
+        ),
+    ] = None,
+    _: Annotated[
+        bool, typer.Option("--version", is_eager=True, callback=_show_version, help="Show the release and exit.")
+    ] = False,
+) -> None:
+    """An earthquake catalogue in a database: locate, relocate, size, query and publish, and keep the provenance."""
+    context.obj = db

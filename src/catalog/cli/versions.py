@@ -1,4 +1,4 @@
-"""The commands that show and manage what is stored: status, versions, diff, prefer, drop and db upgrade."""
+"""The commands that show and manage what is stored: status, versions, diff, prefer and drop."""
 
 from typing import TYPE_CHECKING, Annotated
 
@@ -148,20 +148,3 @@ def drop(
         print_json(result)
     else:
         print_line(f"Dropped {name}." + (f" The preferred version is {result.preferred}." if result.preferred else ""))
-
-
-def upgrade(db: str | None, as_json: Json = False) -> None:
-    """Migrate the database to this release's schema, or create it.
-
-    Example: catalog db upgrade
-    """
-    from catalog.workflows.upkeep import upgrade
-
-    result = upgrade(db=db)
-    if as_json:
-        print_json(result)
-    elif result.before == result.revision:
-        print_line(f"{result.database} is up to date, at revision {result.revision}.")
-    else:
-        origin = f"upgraded from revision {result.before} to" if result.before else "created at revision"
-        print_line(f"{result.database} was {origin} {result.revision}.")

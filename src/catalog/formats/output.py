@@ -6,7 +6,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import TextIO
 
-from catalog.errors import InputError
+from catalog.errors import InputError, remedy
 
 
 @contextmanager
@@ -32,7 +32,7 @@ def drafting(path: Path) -> Iterator[Path]:
         if not is_device:
             draft.replace(target)
     except OSError as error:
-        raise InputError(f"{path} cannot be written: {error.strerror}.") from None
+        raise InputError(f"{path} cannot be written: {error.strerror}.{remedy(error)}") from None
     finally:
         if not is_device and draft.exists():
             draft.unlink()

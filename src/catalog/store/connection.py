@@ -1,43 +1,66 @@
 """Transactions. Readers see one snapshot and block nobody; writers take turns and commit at once or not at all."""
 
 import logging
-import os
 import sqlite3
+import time
 from collections.abc import Callable, Iterator
-from contextlib import closing, contextmanager, suppress
-from functools import partial
-from pathlib import Path
-from typing import Any
+from contextlib import contextmanager, suppress
 
-from catalog.errors import DatabaseError, NotFoundError
-from catalog.store import migrate
+from catalog.errors import DatabaseError
+from catalog.store import commits, drivers, failures, migrate, runs
 from catalog.store.address import Address
 from catalog.store.session import Session
 
 log = logging.getLogger(__name__)
 
 _WRITE_LOCK = 0x636174616C6F67  # PostgreSQL advisory lock: "catalog" in ASCII
-_WAITING = "Waiting for another command to finish writing."
+_FOR_WRITER = "Waiting for another command to finish writing."
+_FOR_READER = "Waiting for another command to finish with the database."
+_PAUSE_S = 0.02
 
 
 @contextmanager
 def reading(address: Address) -> Iterator[Session]:
-    with _session(address, write=False) as session:
+    with drivers.connected(address, write=False) as session:
         migrate.require_current(session)
         yield session
 
 
 @contextmanager
-def writing(address: Address, *, create: bool = False) -> Iterator[Session]:
-    """Hold the write lock. With `create`, an absent or empty database gets its schema first."""
-    with _session(address, write=True, create=create) as session:
+def writing(address: Address, *, create: bool = False, keep: bool = True) -> Iterator[Session]:
+    """Hold the write lock. With `create`, an absent or empty database gets its schema first.
+
+    Without `keep` it ends in a rollback, and leaves a file as it is to the byte.
+    """
+    with drivers.connected(address, write=True, create=create) as session:
+        session.keep = keep
         _lock(session)
         if create and migrate.revision(session) is None:
             migrate.create(session)
         migrate.require_current(session)
         if not session.is_sqlite and not _may_insert(session):
             raise DatabaseError(f"Database {address.name} is read-only for this role. Connect as one that may write.")
+        before = runs.latest(session)
         yield session
+        if session.keep and (latest := runs.latest(session)) > before:
+            with commits.noted(latest):
+                _commit(address, session, latest)
+        elif session.keep:
+            _commit(address, session, None)
+
+
+@contextmanager
+def migrating(address: Address) -> Iterator[Session]:
+    """Hold the write lock on a database of any revision."""
+    with drivers.connected(address, write=True, create=True) as session:
+        if session.is_sqlite:
+            # Altering a table means rebuilding it; the keys are checked afterwards.
+            session.driver.execute("PRAGMA foreign_keys = OFF")
+        _lock(session)
+        yield session
+        if session.keep:
+            with commits.noted(None):
+                _commit(address, session, None)
 
 
 def require_writable(address: Address) -> None:
@@ -49,7 +72,7 @@ def require_writable(address: Address) -> None:
 
 def is_writable(address: Address) -> bool:
     if address.path:
-        return _may_write(address.path)
+        return drivers.may_write(address.path)
     with reading(address) as session:
         return _may_insert(session)
 
@@ -61,97 +84,41 @@ def _may_insert(session: Session) -> bool:
     )
 
 
-def _may_write(path: Path) -> bool:
-    return os.access(path, os.W_OK) and os.access(path.parent, os.W_OK)
-
-
-@contextmanager
-def migrating(address: Address) -> Iterator[Session]:
-    """Hold the write lock on a database of any revision."""
-    with _session(address, write=True, create=True) as session:
-        if session.is_sqlite:
-            # Altering a table means rebuilding it; the keys are checked afterwards.
-            session.driver.execute("PRAGMA foreign_keys = OFF")
-        _lock(session)
-        yield session
-
-
-@contextmanager
-def _session(address: Address, *, write: bool, create: bool = False) -> Iterator[Session]:
-    failure: type[Exception]
-    if address.path:
-        failure, connect = sqlite3.Error, _sqlite(address.path, write, create)
-    else:
-        import psycopg
-
-        failure, connect = psycopg.Error, partial(psycopg.connect, address.url, client_encoding="utf8")
-    try:
-        with closing(connect()) as driver:  # which rolls back whatever is not committed
-            session = Session(driver, address.name, is_sqlite=bool(address.path))
-            if not write:
-                driver.execute(
-                    "BEGIN" if session.is_sqlite else "SET TRANSACTION ISOLATION LEVEL REPEATABLE READ READ ONLY"
-                )
-            yield session
-            if write and session.keep:
-                driver.commit()
-                if session.is_sqlite:
-                    _use_write_ahead_log(driver)
-    except failure as error:
-        raise DatabaseError(f"Database {address.name}: {address.scrub(' '.join(str(error).split()))}") from None
-
-
-def _sqlite(path: Path, write: bool, create: bool) -> Callable[[], Any]:
-    exists = path.exists()
-    if path.is_dir():
-        raise DatabaseError(f"{path} is a folder. Give --db the path of a file, such as {path / 'catalog.db'}.")
-    if not exists and not create:
-        raise NotFoundError(f"There is no database {path}. Make one with `catalog ingest`, or name yours with --db.")
-    if not path.parent.is_dir():
-        raise NotFoundError(f"The folder {path.parent} does not exist, so {path.name} cannot be made in it.")
-    options = "mode=rwc" if create else "mode=rw"
-    if exists and not _may_write(path):
-        if write:
-            raise DatabaseError(f"{path} or its folder is read-only. Work on a copy in a folder of your own.")
-        # A reader of a write-ahead log needs its index file. With no log, the database file is all there is.
-        options = "mode=ro" if Path(f"{path}-wal").exists() else "mode=ro&immutable=1"
-
-    def connect() -> sqlite3.Connection:
-        driver = sqlite3.connect(f"{path.resolve().as_uri()}?{options}", uri=True, isolation_level=None, timeout=2)
-        driver.execute("PRAGMA foreign_keys = ON")
-        driver.execute("PRAGMA cache_size = -16384")  # KiB
-        if not write:
-            driver.execute("PRAGMA query_only = ON")
-        return driver
-
-    return connect
-
-
-def _use_write_ahead_log(driver: sqlite3.Connection) -> None:
-    """It lets readers work during a write. A new database gets it after its first commit, which so is written once."""
-    with suppress(sqlite3.OperationalError):  # someone is reading: the next writer will switch
-        driver.execute("PRAGMA journal_mode = WAL")
-
-
 def _lock(session: Session) -> None:
+    if not session.is_sqlite:
+        if not session.scalar(f"SELECT pg_try_advisory_xact_lock({_WRITE_LOCK})"):
+            log.info(_FOR_WRITER)
+            session.execute(f"SELECT pg_advisory_xact_lock({_WRITE_LOCK})")
+        return
+    driver = session.driver
+    _wait(lambda: driver.execute("BEGIN IMMEDIATE"), _FOR_WRITER)
+    if session.keep and session.scalar("PRAGMA journal_mode") != "wal" and migrate.revision(session):
+        driver.rollback()  # with no write-ahead log, a long write would shut readers out
+        _wait(lambda: driver.execute("PRAGMA journal_mode = WAL"), _FOR_READER)
+        _wait(lambda: driver.execute("BEGIN IMMEDIATE"), _FOR_WRITER)
+    drivers.set_cache(driver)
+
+
+def _commit(address: Address, session: Session, run_id: int | None) -> None:
     if session.is_sqlite:
-        _when_free(session.driver, "BEGIN IMMEDIATE")
-    elif not session.scalar(f"SELECT pg_try_advisory_xact_lock({_WRITE_LOCK})"):
-        log.info(_WAITING)
-        session.execute(f"SELECT pg_advisory_xact_lock({_WRITE_LOCK})")
+        _wait(session.driver.commit, _FOR_READER)
+        # A new database gets its log only now, so that its first rows are written once.
+        with suppress(sqlite3.OperationalError):  # it is in use: the next writer will switch
+            session.driver.execute("PRAGMA journal_mode = WAL")
+        return
+    try:
+        session.driver.commit()
+    except Exception as error:
+        if failures.is_disconnection(error):
+            raise failures.in_doubt(address, error, run_id) from None
+        raise
 
 
-def _when_free(driver: sqlite3.Connection, statement: str) -> None:
-    """Wait in short turns, between which Ctrl-C is heard."""
-    announced = False
-    while True:
-        try:
-            driver.execute(statement)
-        except sqlite3.OperationalError as error:
-            if error.sqlite_errorcode & 0xFF != sqlite3.SQLITE_BUSY:
-                raise
-            if not announced:
-                log.info(_WAITING)
-                announced = True
-        else:
-            return
+def _wait(step: Callable[[], object], notice: str) -> None:
+    def on_wait(turn: int) -> bool:
+        if turn == 1:
+            log.info(notice)
+        time.sleep(_PAUSE_S)  # SQLite does not wait itself where that could deadlock
+        return True
+
+    drivers.when_free(step, on_wait)

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from catalog.errors import SettingsError
-from catalog.store import shipped, views
+from catalog.store import failures, shipped, views
 from catalog.store.session import Session
 
 _READS = {sqlite3.SQLITE_SELECT, sqlite3.SQLITE_READ, sqlite3.SQLITE_FUNCTION, sqlite3.SQLITE_RECURSIVE}
@@ -69,6 +69,8 @@ def _on_sqlite(session: Session, sql: str, values: dict[str, Any]) -> Iterator[A
     try:
         yield session.driver.execute(sql, values)
     except sqlite3.Error as error:
+        if not failures.is_of_statement(error):
+            raise
         raise _failure(str(error)) from None
     finally:
         session.driver.set_authorizer(None)
@@ -106,7 +108,7 @@ def _on_postgresql(session: Session, sql: str, verb: str, values: dict[str, Any]
                 cursor.itersize = 10_000
                 yield cursor.execute(sql, values or None)
     except psycopg.Error as error:
-        if session.driver.broken:
+        if session.driver.broken or not failures.is_of_statement(error):
             raise
         raise _failure(error.diag.message_primary or str(error)) from None
 

@@ -87,6 +87,11 @@ def finish(session: Session, run_id: int, summary: dict[str, Any]) -> None:
     )
 
 
+def is_of(session: Session, run_id: int, invocation: Invocation) -> bool:
+    sql = "SELECT 1 FROM run WHERE id = :run AND command = :command AND started_us = :started"
+    return bool(session.rows(sql, run=run_id, command=invocation.command, started=invocation.started_us))
+
+
 def link(session: Session, run_id: int, continues_run_id: int | None, *, is_last: bool) -> None:
     """Mark a run as one batch of a command that commits several."""
     sql = "UPDATE run SET outcome = :outcome, continues_run_id = :previous WHERE id = :run"

@@ -53,7 +53,11 @@ def clear(session: Session) -> None:
 
 
 def create(session: Session) -> None:
-    verb, iso = ("CREATE", _SQLITE_ISO) if session.is_sqlite else ("CREATE OR REPLACE", _POSTGRESQL_ISO)
+    verb = "CREATE" if session.is_sqlite else "CREATE OR REPLACE"
     for view in definitions():
-        select = re.sub(r"\biso\(([\w.]+)\)", iso, view.sql)
-        session.driver.execute(f"{verb} VIEW {view.name} AS\n{select}")
+        session.driver.execute(f"{verb} VIEW {view.name} AS\n{select(session, view)}")
+
+
+def select(session: Session, view: View) -> str:
+    """In the words of the session's database."""
+    return re.sub(r"\biso\(([\w.]+)\)", _SQLITE_ISO if session.is_sqlite else _POSTGRESQL_ISO, view.sql)

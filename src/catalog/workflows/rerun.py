@@ -5,7 +5,7 @@ from importlib import import_module
 from pathlib import Path
 
 from catalog.errors import SettingsError
-from catalog.store import address, connection, magnitudes, runs
+from catalog.store import address, connection, copying, magnitudes, runs
 from catalog.workflows import invocation
 from catalog.workflows.ingest import job as ingest
 from catalog.workflows.ingest.files import ARCHIVE, gather
@@ -66,7 +66,7 @@ def _ingest_again(where: address.Address, record: runs.Run) -> RerunResult:
             differences.append(f"{file.path} has changed")
     if not differences and outer:
         settings = Settings.of_record(record.settings)
-        with gather((Path(file.path) for file in outer), settings) as gathered, connection.writing(where) as session:
+        with gather((Path(file.path) for file in outer), settings) as gathered, copying.trial(where) as session:
             again = ingest.store(session, invocation.begin("ingest"), gathered, settings, dry_run=True)
         differences = [f"{count:,} {kind} in the files are not stored" for kind, count in again.added.items() if count]
     return RerunResult(record.run, record.command, not differences, differences)

@@ -1,9 +1,9 @@
-"""`catalog prefer`, `catalog drop` and `catalog db upgrade`."""
+"""`catalog prefer` and `catalog drop`."""
 
 from dataclasses import dataclass
 
 from catalog.errors import DatabaseError, SettingsError
-from catalog.store import address, connection, migrate, runs, versions
+from catalog.store import address, connection, runs, versions
 from catalog.store import magnitudes as stored_magnitudes
 from catalog.store.session import Session
 from catalog.workflows import invocation
@@ -15,13 +15,6 @@ class Change:
     run: int
     preferred: str | None  # the preferred version afterwards
     preferred_magnitudes: str | None
-
-
-@dataclass(frozen=True)
-class Upgrade:
-    database: str
-    before: str | None  # None if the database is new
-    revision: str
 
 
 def prefer(name: str | None, *, db: Database = None, magnitudes: bool = False) -> Change:
@@ -66,9 +59,3 @@ def _finish(session: Session, run_id: int) -> Change:
     of_magnitudes = stored_magnitudes.preferred_version(session)[0]
     runs.finish(session, run_id, {"preferred": preferred, "preferred_magnitudes": of_magnitudes})
     return Change(run_id, preferred, of_magnitudes)
-
-
-def upgrade(*, db: Database = None) -> Upgrade:
-    """Bring a database to this release's schema, in one transaction, or create an empty one."""
-    with connection.migrating(address.resolve(db)) as session:
-        return Upgrade(session.name, *migrate.upgrade(session))
