@@ -19,6 +19,13 @@ def text(name):
     return (ROOT / "docs" / name).read_text(encoding="utf-8")
 
 
+def options_of_dask():
+    from distributed.cli import dask_scheduler, dask_worker
+
+    options = dask_scheduler.main.params + dask_worker.main.params
+    return " ".join(name for option in options for name in option.opts + option.secondary_opts)
+
+
 def test_the_generated_pages_are_current():
     for name, made in generate["pages"]().items():
         assert text(name) == made, "run `make docs`"
@@ -41,4 +48,6 @@ def test_links_and_options_exist(page):
     for target in re.findall(r"\]\((?!http|#)([^)#]+)", content):
         assert (page.parent / target).exists()
     known = text("commands.md") + "--help --hypodd --ph2dt --hypoellipse --velest --regions --data-folder --repeats"
+    if page.name == "distributed.md":
+        known += f" {options_of_dask()} --job-name --ntasks --cpus-per-task --mem-per-cpu --time"
     assert set(re.findall(r"(?<![\w-])--[a-z][\w-]+", content)) <= set(re.findall(r"--[\w-]+", known))

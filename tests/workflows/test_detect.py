@@ -13,7 +13,7 @@ from catalog import times
 from catalog.errors import CatalogError
 from catalog.science.detection.settings import Settings
 from catalog.store import address, connection, runs, versions
-from catalog.workflows.detect import job, plates, running, tasks
+from catalog.workflows.detect import job, plates, tasks
 from catalog.workflows.detect.job import detect
 from catalog.workflows.ingest.job import ingest
 from catalog.workflows.rerun import rerun
@@ -121,7 +121,7 @@ def test_candidates_are_automatic_and_a_second_run_does_nothing(small, db, monke
     )
     assert count(db, "residuals") == count(db, "picks") == first.picks
     assert rerun(first.run, db=db).same
-    monkeypatch.setattr(running, "scan", None)
+    monkeypatch.setattr(job, "scan", None)
     second = detect(db=db)
     assert (second.run, second.hours_scanned, second.hours_done_before, second.events) == (None, 0, 2, 0)
 
@@ -141,7 +141,7 @@ def test_an_interrupted_run_resumes_to_the_same_result(small, file, tmp_path, mo
         ("finished", 2),
     ]
     with monkeypatch.context() as patch, pytest.raises(KeyboardInterrupt):
-        patch.setattr(running, "scan", failing)
+        patch.setattr(job, "scan", failing)
         detect(db=file)
     resumed = detect(db=file)
     assert (resumed.hours_scanned, resumed.hours_done_before) == (1, 1)

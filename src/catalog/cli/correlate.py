@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Option
 
-from catalog.cli.options import Json, Plot, numbers
+from catalog.cli.options import Json, Plot, Scheduler, numbers
 from catalog.cli.printing import print_facts, print_json, print_line, print_table, say, say_removed
 from catalog.errors import SettingsError, require
 from catalog.science.correlation.settings import CorrelationSettings as Defaults
@@ -67,6 +67,7 @@ def correlate(
     pair: Annotated[
         str | None, Option(metavar="EVENT,EVENT", help="Measure and list this pair alone, and store nothing.")
     ] = None,
+    scheduler: Scheduler = None,
     plot: Plot = None,
     as_json: Json = False,
 ) -> None:
@@ -100,6 +101,8 @@ def correlate(
         require("pair", len(names) == 2 and all(names), pair, "the names of two events, with a comma between")
         if selection.given():
             raise SettingsError("--pair names its two events, so it takes no selection.")
+        if scheduler is not None:
+            raise SettingsError("--pair is measured on this machine, so it takes no --scheduler.")
         from catalog.workflows.correlate.pair import correlate_pair
 
         found = correlate_pair(*names, **common)
@@ -108,7 +111,7 @@ def correlate(
         return
     from catalog.workflows.correlate.job import correlate
 
-    result = correlate(selection=selection, again=again, **common)
+    result = correlate(selection=selection, again=again, scheduler=scheduler, **common)
     say_removed(result.removed)
     (print_json if as_json else _print_result)(result)
 

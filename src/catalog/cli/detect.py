@@ -4,7 +4,7 @@ from typing import Annotated
 
 from typer import Option
 
-from catalog.cli.options import Json, Plot
+from catalog.cli.options import Json, Plot, Scheduler
 from catalog.cli.printing import print_facts, print_json, say_removed
 from catalog.science.detection.settings import Settings
 
@@ -51,6 +51,7 @@ def detect(
     workers: Annotated[
         int | None, Option(metavar="N", help="Processes. Default: one a core, if there is much to do.")
     ] = None,
+    scheduler: Scheduler = None,
     plot: Plot = None,
     as_json: Json = False,
 ) -> None:
@@ -76,6 +77,7 @@ def detect(
         settings=settings,
         add_to_known=add_to_known,
         workers=workers,
+        scheduler=scheduler,
         plot=plot,
     )
     say_removed(result.removed)

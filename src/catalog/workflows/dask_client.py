@@ -20,15 +20,17 @@ from distributed import Client, Future, KilledWorker
 from distributed.versions import VersionMismatchWarning
 
 from catalog.errors import CatalogError, SettingsError, require
+from catalog.formats.problems import one_line
 from catalog.release import VERSION
 from catalog.workflows import dask_worker
 from catalog.workflows.messages import counted, log
+from catalog.workflows.waveforms import reading
 
 _ADDRESS = re.compile(r"(?:(?:tcp|tls)://)?(?:\[(?P<ipv6>[0-9a-fA-F:.]+)\]|(?P<host>[\w.-]+)):(?P<port>[0-9]{1,5})")
 _ANSWER_S = 10
 _POLL_S = 0.5
 _AHEAD = 2  # tasks for each worker: one to run, and one on its way
-_AGAIN = "Finished batches are kept; run the command again."
+_AGAIN = "What was stored is kept; run the command again."
 
 
 @contextmanager
@@ -38,10 +40,7 @@ def connected(address: str) -> Iterator["Cluster"]:
         try:
             client = Client(address, timeout=_ANSWER_S, set_as_default=False, name="catalog")
         except Exception as error:  # whatever listens there may answer anything
-            raise SettingsError(
-                f"{address} does not answer as a Dask scheduler: {str(error).rstrip('.') or type(error).__name__}. "
-                "Give the address that `dask scheduler` prints, not the dashboard's; tls:// needs Dask's TLS settings."
-            ) from None
+            raise _stranger(address, error) from None
         try:
             yield Cluster(client, address)
         finally:
@@ -50,18 +49,31 @@ def connected(address: str) -> Iterator["Cluster"]:
 
 
 def _knock(address: str) -> None:
-    """Dask would try a closed port until its time is up, and not say why."""
+    """Dask would try a closed port until its time is up, and wait for ever on a server that does not greet it."""
     parts = _ADDRESS.fullmatch(address) if isinstance(address, str) else None
     shown = re.sub(r"(?<=://).*@|^[^/]*@|(?<=[?\s]).*=.*", "...", str(address))  # it may be a database's, with password
     require("scheduler", parts is not None and 0 < int(parts["port"]) < 2**16, shown, "like tcp://HOST:8786")
     assert parts is not None
     try:
-        socket.create_connection((parts["ipv6"] or parts["host"], int(parts["port"])), _ANSWER_S).close()
+        line = socket.create_connection((parts["ipv6"] or parts["host"], int(parts["port"])), _ANSWER_S)
     except (OSError, UnicodeError) as error:
         raise SettingsError(
             f"No Dask scheduler can be reached at {address}: {getattr(error, 'strerror', None) or error}. "
             "Start one with `dask scheduler`, and give the address that it prints."
         ) from None
+    with line:
+        try:
+            if not address.startswith("tls://"):
+                line.recv(1)
+        except OSError as error:
+            raise _stranger(address, error) from None
+
+
+def _stranger(address: str, error: Exception) -> SettingsError:
+    return SettingsError(
+        f"{address} does not answer as a Dask scheduler: {one_line(error).rstrip('.') or type(error).__name__}. Give "
+        "the address that `dask scheduler` prints, not the dashboard's. With tls://, Dask needs its TLS settings."
+    )
 
 
 @contextmanager
@@ -85,6 +97,7 @@ class Cluster:
     def __init__(self, client: Client, address: str) -> None:
         self._client, self._address = client, address
         self._checked: set[str] = set()
+        self._broken: set[reading.Part] = set()  # here too
         self._said: set[str] = set()
 
     def run(self, function: Callable[..., Any], items: Iterable[Any], shared: Any = None) -> Iterator[Any]:
@@ -132,6 +145,14 @@ class Cluster:
         return self._opened(pickle.loads(packed))
 
     def _opened(self, outcome: dask_worker.Outcome) -> Any:
+        for part, reason in outcome.unread.items():
+            # A task takes such a file for a gap in the data, which would be stored as a finding.
+            if part not in self._broken and reading.is_readable(part):
+                raise CatalogError(
+                    f"The worker at {outcome.worker} cannot use {part[0].path} ({reason}), which can be read here. "
+                    f"Every worker needs the waveforms under the same path. {_AGAIN}"
+                )
+            self._broken.add(part)
         for level, message in outcome.messages:
             log.log(level, message)
         for name, own in dask_worker.software().items():

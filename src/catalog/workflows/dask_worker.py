@@ -12,6 +12,7 @@ from catalog.errors import CatalogError
 from catalog.release import VERSION
 from catalog.workflows import invocation
 from catalog.workflows.messages import log
+from catalog.workflows.waveforms import reading
 
 # One task at a time in a process: numba's fallback threading layer aborts if two threads enter it, and the miniSEED
 # library and the filters of warnings have one state for all threads.
@@ -22,6 +23,7 @@ class Outcome(NamedTuple):
     result: Any
     error: CatalogError | None
     messages: list[tuple[int, str]]  # that were logged, with their levels
+    unread: dict[reading.Part, str]  # waveforms, with the reason
     worker: str
     software: dict[str, str]
 
@@ -34,7 +36,7 @@ def perform(release: str, task: bytes, *shared: bytes) -> bytes:
     from distributed import get_worker
 
     worker, result, error = get_worker(), None, None
-    with _turn, _overheard() as messages:
+    with _turn, _overheard() as messages, reading.noting_failures() as unread:
         # A parallel kernel takes the threads that this worker was given, and not every core of its machine.
         numba.set_num_threads(min(worker.state.nthreads, numba.config.NUMBA_NUM_THREADS))
         function, item = pickle.loads(task)
@@ -42,7 +44,7 @@ def perform(release: str, task: bytes, *shared: bytes) -> bytes:
             result = function(*map(pickle.loads, shared), item)
         except CatalogError as raised:
             error = raised
-    return pickle.dumps(Outcome(result, error, messages, worker.address, software()), pickle.HIGHEST_PROTOCOL)
+    return pickle.dumps(Outcome(result, error, messages, unread, worker.address, software()), pickle.HIGHEST_PROTOCOL)
 
 
 @functools.cache

@@ -41,7 +41,7 @@ def mapper(scheduler: str | None, processes: int = 1) -> Iterator[Mapper]:
         try:
             from catalog.workflows.dask_client import connected
         except ModuleNotFoundError as error:
-            if error.name not in ("dask", "distributed"):
+            if str(error.name).split(".")[0] not in ("dask", "distributed"):
                 raise
             raise SettingsError(
                 "--scheduler needs Dask, which is not installed. In the folder of catalog's source, run "

@@ -9,13 +9,13 @@ import numpy as np
 from catalog.science.correlation import closure
 from catalog.science.correlation.refusals import EDGE, REASONS
 from catalog.science.correlation.settings import CorrelationSettings
-from catalog.store import address, connection, runs
+from catalog.store import address, connection, runs, turns
 from catalog.store.selection import Selection, select
-from catalog.workflows import arrivals, invocation, plots, recording
+from catalog.workflows import arrivals, invocation, plots, recording, scheduling
 from catalog.workflows.correlate import closing, history, saving, tasks
 from catalog.workflows.correlate.pair import plot_best
 from catalog.workflows.correlate.plan import Plan, Request, predicting_model
-from catalog.workflows.correlate.work import Mapper, Work, filtered, survey
+from catalog.workflows.correlate.work import Work, filtered, survey
 from catalog.workflows.invocation import Database
 from catalog.workflows.messages import compilation_announced, counted, log, warn
 
@@ -51,6 +51,7 @@ def correlate(
     settings: CorrelationSettings | None = None,
     selection: Selection | None = None,
     again: bool = False,
+    scheduler: str | None = None,
     plot: plots.Plot = None,
 ) -> CorrelateResult:
     """Measure differential times on the waveforms of pairs of events, and store them. What is done is not repeated.
@@ -63,6 +64,8 @@ def correlate(
         For predicted arrivals. By default the version's, or the only one stored.
     again
         Measure what is done, too.
+    scheduler
+        The address of a Dask scheduler, whose workers read the waveforms and measure.
     plot
         A file for a figure of the pair with the most times.
     """
@@ -70,25 +73,24 @@ def correlate(
     where, settings, selection = address.resolve(db), settings or CorrelationSettings(), selection or Selection()
     plots.check(plot)
     warnings: list[str] = []
-    with connection.reading(where) as session:
-        start = arrivals.start_version(session, version)
-        event_ids, removed = select(session, start.id if start else None, selection, beyond=True)
-        stored = predicting_model(session, start, model, settings, warnings)
-        ids = start.id if start else None, stored.id if stored else None
-        plan = Plan(session, Request(runs.latest(session), *ids, event_ids, settings, again), warnings, removed)
-    with connection.writing(where):
-        pass  # a database that cannot be written is found before the work
-    work = survey(plan, np.arange(len(plan.keys)))
-    names = {"version": start.name if start else None, "model": stored.name if stored else None}
-    read = plan.request.reading(selection, plan.file_ids)
-    events = len(np.unique([plan.event1, plan.event2]))
-    result = CorrelateResult(
-        None, [], names["version"], events, 0, 0, work.known, 0, 0, 0, {}, None, plan.removed, warnings
-    )
-    if not work.due + work.known:
-        warn(warnings, "No pair of events has a station in common. Raise --max-separation-km, or say --all-pairs.")
-    if work.due:
-        result = _run(where, call, _recorded(plan, work) | names, read, plan, work, result)
+    with scheduling.mapper(scheduler) as mapper, turns.alone(where, "correlate"):
+        with connection.reading(where) as session:
+            start = arrivals.start_version(session, version)
+            event_ids, removed = select(session, start.id if start else None, selection, beyond=True)
+            stored = predicting_model(session, start, model, settings, warnings)
+            ids = start.id if start else None, stored.id if stored else None
+            plan = Plan(session, Request(runs.latest(session), *ids, event_ids, settings, again), warnings, removed)
+        work = survey(plan, np.arange(len(plan.keys)))
+        names = {"version": start.name if start else None, "model": stored.name if stored else None}
+        read = plan.request.reading(selection, plan.file_ids)
+        events = len(np.unique([plan.event1, plan.event2]))
+        result = CorrelateResult(
+            None, [], names["version"], events, 0, 0, work.known, 0, 0, 0, {}, None, plan.removed, warnings
+        )
+        if not work.due + work.known:
+            warn(warnings, "No pair of events has a station in common. Raise --max-separation-km, or say --all-pairs.")
+        if work.due:
+            result = _run(where, call, _recorded(plan, work) | names, read, plan, work, result, mapper)
     if plot is not None:
         plot_best(where, plan, plot, warnings)
     return replace(result, removed=dict(result.removed))
@@ -120,7 +122,7 @@ def _run(
     plan: Plan,
     work: Work,
     result: CorrelateResult,
-    mapper: Mapper = map,
+    mapper: scheduling.Mapper,
 ) -> CorrelateResult:
     """Each run's summary is the result so far."""
     due = np.concatenate(work.batches)
@@ -131,6 +133,7 @@ def _run(
         for pairs, measured in zip(work.batches, results, strict=True):
             jobs, is_last = plan.jobs(pairs)[0], pairs is work.batches[-1]
             with connection.writing(where) as session:
+                turns.require_alone(session, "correlate", result.run or read.as_of)
                 # The first run of a command names its events and files, for all that continue it.
                 run_id = recording.start(
                     session, call, recorded, replace(read, event_ids=(), file_ids=()) if result.runs else read

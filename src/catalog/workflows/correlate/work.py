@@ -1,11 +1,10 @@
 """A plan as tasks. Every window is read and filtered once, in time order, and waits in a scratch file for its pairs."""
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
 from itertools import pairwise
 from tempfile import TemporaryFile
-from typing import Any
 
 import numpy as np
 
@@ -18,10 +17,9 @@ from catalog.workflows.correlate.sources import Source
 from catalog.workflows.correlate.tasks import Cut, CutTask, Group, MeasureTask, cut_windows
 from catalog.workflows.correlate.windows import Windows
 from catalog.workflows.messages import counted, log
+from catalog.workflows.scheduling import Mapper, here
 from catalog.workflows.waveforms.index import WaveformIndex
 
-# Like `map`: it applies a function of `tasks` to tasks, and gives the results in their order.
-Mapper = Callable[[Callable[[Any], Any], Iterable[Any]], Iterator[Any]]
 _TASK_SAMPLES = 1_000_000  # of the raw windows that are filtered together
 
 
@@ -69,7 +67,7 @@ class Rows:
 
 
 @contextmanager
-def filtered(plan: Plan, work: Work, mapper: Mapper = map) -> Iterator[Rows]:
+def filtered(plan: Plan, work: Work, mapper: Mapper = here) -> Iterator[Rows]:
     with ExitStack() as stack:
         shapes = np.flatnonzero(work.cuts.any(axis=0)).tolist()
         scratch = {shape: stack.enter_context(TemporaryFile()) for shape in shapes}

@@ -2,7 +2,6 @@
 
 from collections import Counter
 from collections.abc import Iterator, Sequence
-from contextlib import closing
 from dataclasses import asdict, dataclass, field, replace
 from datetime import datetime
 from typing import Any, Final
@@ -10,12 +9,11 @@ from typing import Any, Final
 from catalog import times
 from catalog.errors import InputError, SettingsError, require
 from catalog.science.detection.settings import Settings
-from catalog.store import address, connection, detections, models, reviews, runs, versions
-from catalog.workflows import invocation, plots, recording
-from catalog.workflows.detect import running
+from catalog.store import address, connection, detections, models, reviews, runs, turns, versions
+from catalog.workflows import invocation, plots, recording, scheduling
 from catalog.workflows.detect.plan import Plan, Work
 from catalog.workflows.detect.saving import Saver, Tally, growing_version
-from catalog.workflows.detect.tasks import Found, Task
+from catalog.workflows.detect.tasks import Found, Task, scan
 from catalog.workflows.invocation import Database
 from catalog.workflows.messages import counted, log, some, warn
 
@@ -64,6 +62,7 @@ def detect(
     settings: Settings | None = None,
     add_to_known: bool = False,
     workers: int | None = 1,
+    scheduler: str | None = None,
     plot: plots.Plot = None,
 ) -> DetectResult:
     """Find events in the indexed waveforms, and store them as automatic candidates. No hour is scanned twice.
@@ -84,31 +83,34 @@ def detect(
         Give an event that a bulletin holds the automatic picks that it lacks.
     workers
         Processes; None for one a core. A script that asks for several must guard its top level with `__main__`.
+    scheduler
+        The address of a Dask scheduler, whose workers scan the hours in place of local processes.
     """
     call, name = invocation.begin("detect", "numpy", "scipy", "obspy"), VERSION if name is None else name
     start_us, end_us = times.of_setting("start", start), times.of_setting("end", end)
     require("start", start_us is None or end_us is None or start_us < end_us, start, "before --end")
     require("workers", workers is None or 1 <= workers <= _MAX_WORKERS, workers, f"from 1 to {_MAX_WORKERS}")
+    require("workers", scheduler is None or workers in (None, 1), workers, "left out with --scheduler")
     chosen = None if stations is None else (stations,) if isinstance(stations, str) else tuple(stations)
     require("stations", chosen != (), "", "one or more station codes")
     plots.check(plot)
     where = address.resolve(db)
-    with connection.writing(where) as session:  # a database that cannot be written is found before any work
-        growing_version(session, name)
-    with connection.reading(where) as session:
-        model_id = models.choose(session, model, None).id if model is not None or models.named(session) else None
-        plan = Plan(
-            runs.latest(session), settings or Settings(), picks, model_id, start_us, end_us, chosen, add_to_known
-        )
-        job = _Job(where, call, name, Work(session, plan), detections.fingerprints(session))
-        others = [version for version in versions.live(session) if version.name != name]
-        had_version = versions.find(session, name) is not None
-        job.rejected = reviews.rejected(session, "event", plan.as_of)
-        if bare := set(detections.without_origin(session)) - job.rejected:
-            warn(job.warnings, f"{_DROPPED} {counted(len(bare), 'earlier candidate')}. {_AFTER_DROP}")
-    is_much = len(job.work.periods) * job.work.station_count >= _STATION_HOURS_TO_SHARE
-    with closing(running.scanned(job.tasks(), workers or (running.cores() if is_much else 1))) as results:
-        job.store_all(results)
+    with turns.alone(where, "detect"):
+        with connection.reading(where) as session:
+            growing_version(session, name)
+            model_id = models.choose(session, model, None).id if model is not None or models.named(session) else None
+            plan = Plan(
+                runs.latest(session), settings or Settings(), picks, model_id, start_us, end_us, chosen, add_to_known
+            )
+            job = _Job(where, call, name, Work(session, plan), detections.fingerprints(session))
+            others = [version for version in versions.live(session) if version.name != name]
+            had_version = versions.find(session, name) is not None
+            job.rejected = reviews.rejected(session, "event", plan.as_of)
+            if bare := set(detections.without_origin(session)) - job.rejected:
+                warn(job.warnings, f"{_DROPPED} {counted(len(bare), 'earlier candidate')}. {_AFTER_DROP}")
+        is_much = len(job.work.periods) * job.work.station_count >= _STATION_HOURS_TO_SHARE
+        with scheduling.mapper(scheduler, workers or (scheduling.cores() if is_much else 1)) as run:
+            job.store_all(run(scan, job.tasks()))
     result = job.result()
     if result.events and others and not had_version and not any(version.is_pinned for version in others):
         log.info(
@@ -173,6 +175,7 @@ class _Job:
         if is_last and not self.runs and not self.tally.counts["readings"]:
             self._refuse_if_nothing_was_read(batch)
         with connection.writing(self.where) as session:
+            turns.require_alone(session, "detect", self.runs[-1] if self.runs else work.plan.as_of)
             model_ids = [work.model.id] if work.model else []
             file_ids = work.file_ids(session, batch[0].start_us, batch[-1].end_us)
             read = recording.Reading(work.plan.as_of, model_ids=model_ids, file_ids=file_ids)

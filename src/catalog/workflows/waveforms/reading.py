@@ -1,6 +1,9 @@
 """Samples from indexed files, which are checked first and kept for a while."""
 
 from collections import OrderedDict
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 
 from catalog import times
 from catalog.errors import InputError
@@ -18,6 +21,8 @@ REMEDIES = {
     "altered": "Ingest the folder again, to index what has changed",
     "unreadable": "Check the permissions",
 }
+Part = tuple[WaveformFile, tuple[int, int] | None]  # a file, and a period of it or all
+_failures: ContextVar[dict[Part, str]] = ContextVar("failures")
 
 
 class UnavailableError(InputError):
@@ -44,7 +49,11 @@ class Reader:
             span_us = start_us // _PART_US * _PART_US, (end_us // _PART_US + 1) * _PART_US
         key = file.fingerprint, span_us
         if key not in self._kept:
-            held = self._read(file, span_us)
+            try:
+                held = self._read(file, span_us)
+            except UnavailableError as error:
+                _failures.get({})[file, span_us] = error.reason
+                raise
             size_bytes = sum(segment.samples.nbytes + 500 for segments in held.values() for segment in segments)
             while self._kept and self._kept_bytes + size_bytes > _KEPT_BYTES:
                 self._kept_bytes -= self._kept.popitem(last=False)[1][1]
@@ -62,3 +71,21 @@ class Reader:
             return waveforms.read(files.real_path(file.path), file.format, span_us)
         except InputError as error:
             raise UnavailableError("unreadable file", f"The waveform file {file.path} {error}.") from None
+
+
+@contextmanager
+def noting_failures() -> Iterator[dict[Part, str]]:
+    """What could not be read, and why; also where the caller made do without it."""
+    token = _failures.set({})
+    try:
+        yield _failures.get()
+    finally:
+        _failures.reset(token)
+
+
+def is_readable(part: Part) -> bool:
+    try:
+        Reader()._read(*part)
+    except UnavailableError:
+        return False
+    return True
