@@ -315,3 +315,14 @@ def test_stations_are_counted_by_name_however_close():
 def test_settings_that_make_no_sense_are_refused(given):
     with pytest.raises(SettingsError):
         Settings(**given)
+
+
+def test_working_a_stretch_of_events_at_a_time_changes_nothing(monkeypatch):
+    problem = of_scene(scene(30)[1])
+    whole = locate(problem)
+    monkeypatch.setattr("catalog.science.location.search._STRETCH_PICKS", 100)
+    parted = locate(problem)
+    assert len(parted.fit.task.stretches) > 3
+    for name in ("latitude", "longitude", "depth_km", "covariance", "gap_deg", "phase_count"):
+        assert getattr(parted.origins, name) == pytest.approx(getattr(whole.origins, name), rel=1e-9)
+    assert parted.residuals.weight == pytest.approx(whole.residuals.weight, rel=1e-9)

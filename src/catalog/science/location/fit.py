@@ -36,15 +36,17 @@ class Fit:
     def __init__(self, task: Task, hypocentres: Hypocentres, weights: Weights, traced: Traced | None = None) -> None:
         readings = task.readings
         self.task, self.hypocentres, self.weights, self.event = task, hypocentres, weights, readings.event
-        self.traced = traced or trace(
-            task.tracer, Rays(readings.event, readings.site, readings.phase), hypocentres, task.sites
-        )
+        self.traced = traced or _traced(task, hypocentres)
         self.residual_s = readings.time_s - readings.delay_s - self.traced.time_s - hypocentres.time_s[self.event]
-        self.gradient = self.traced.gradient * task.free
+        self.gradient = self.traced.gradient if task.free.all() else self.traced.gradient * task.free
         self.used = weights.precision > 0
-        self.square = self.residual_s**2 * weights.precision
         self.trust = np.minimum(1.0, weights.core**2 / np.maximum(self.square, 1e-30))
         self.weight = weights.precision * self.trust  # of the squared residual
+
+    @property
+    def square(self) -> Floats:
+        """Of each residual, in standard errors."""
+        return self.residual_s**2 * self.weights.precision
 
     def total(self, values: Floats | Bools) -> Floats:
         return sum_by(self.event, values, len(self.task))
@@ -66,8 +68,11 @@ class Fit:
     @cached_property
     def freedom(self) -> Floats:
         """The part of each pick's error that the fit leaves in its residual."""
-        leverage = self.weight * normal.quadratic_forms(self.inverse, self.event, self.gradient)
-        return np.clip(1 - leverage, 0, 1) * self.weights.share * self.used
+        freedom = np.empty(len(self.event))
+        for _, rows in self.task.stretches:
+            leverage = self.weight[rows] * normal.quadratic_forms(self.inverse, self.event[rows], self.gradient[rows])
+            freedom[rows] = np.clip(1 - leverage, 0, 1) * self.weights.share[rows] * self.used[rows]
+        return freedom
 
     def fitted_sigmas_s(self, *, are_absolute: bool) -> Floats:
         """Standard errors that explain the residuals: the stated ones scaled, and model error by wave and distance.
@@ -83,9 +88,10 @@ class Fit:
             if freedom >= _ENOUGH_FOR_TERMS:
                 is_s = readings.phase & 1
                 terms += [1 - is_s, is_s, self.traced.distance_km**2]
-            features = np.column_stack(terms).astype(float)
-            seen = np.column_stack([self._left_in_residuals(feature, rows) for feature in features.T])
-            variance = noise.SIGMA_PER_SCALE**2 * (features @ noise.variance_terms(self.residual_s[rows], seen))
+            seen = np.column_stack([self._left_in_residuals(term, rows) for term in terms])
+            sizes, variance = noise.variance_terms(self.residual_s[rows], seen), np.empty(len(stated))
+            for _, own in self.task.stretches:
+                variance[own] = noise.SIGMA_PER_SCALE**2 * (np.column_stack([term[own] for term in terms]) @ sizes)
             if freedom < _ENOUGH_FOR_TERMS:
                 variance = (freedom * variance + _PRIOR_FREEDOM * stated) / (freedom + _PRIOR_FREEDOM)
         variance = np.maximum(variance, stated if are_absolute else _LEAST_SIGMA_S**2)
@@ -124,6 +130,18 @@ class Fit:
         trust = self.trust[self.used]
         slope = np.where(trust < 1, -trust, 1.0).mean()
         return variance * trust.mean() / max(slope, 0.5) ** 2
+
+
+def _traced(task: Task, hypocentres: Hypocentres) -> Traced:
+    readings, whole = task.readings, {}
+    for events, rows in task.stretches:
+        rays = Rays(readings.event[rows] - events.start, readings.site[rows], readings.phase[rows])
+        part = trace(task.tracer, rays, hypocentres.take(np.arange(events.start, events.stop)), task.sites)
+        for name, values in vars(part).items():
+            if name not in whole:
+                whole[name] = np.empty((len(readings), *values.shape[1:]), values.dtype)
+            whole[name][rows] = values
+    return Traced(**whole)
 
 
 def _pooled(squares: Floats, freedom: Floats, prior: float) -> float:

@@ -46,30 +46,24 @@ def from_two_sensors(search: Search) -> Ends:
     first = search.descend(search.here(), hold=(DEPTH,), is_exact=False)
     if not search.task.free[EAST]:
         return first
-    task, used, starts = search.task, search.picks[:, PRECISION] > 0, search.here()
-    order = np.lexsort((np.where(used, search.picks[:, TIME], np.inf), task.readings.event))
-    rank = np.maximum(np.bincount(task.readings.event[used], minlength=len(task)) // 5, 2)
-    starts.state[:, :2] = search.picks[order[task.bounds[:-1] + rank], :2] + _ASIDE_KM
+    task, starts = search.task, search.here()
+    for events, rows in task.stretches:
+        picks, event = search.picks[rows], task.readings.event[rows] - events.start
+        used = picks[:, PRECISION] > 0
+        order = np.lexsort((np.where(used, picks[:, TIME], np.inf), event))
+        rank = np.maximum(np.bincount(event[used], minlength=events.stop - events.start) // 5, 2)
+        starts.state[events, :2] = picks[order[task.bounds[events] - rows.start + rank], :2] + _ASIDE_KM
     known = np.column_stack([first.state[:, :3], np.full(len(task), _SAME_BASIN_KM)])
     return first + search.descend(starts, hold=(DEPTH,), is_exact=False, known=known)
 
 
 def _around_the_network(search: Search, first: Ends) -> Ends:
     """An event outside its stations may be on their other side, and one that fits badly may be anywhere."""
-    used, count = search.picks[:, PRECISION] > 0, len(first.event)
-    event, sensors_km = search.task.readings.event[used], search.picks[used, :2]
-    picks = np.bincount(event, minlength=count)
-    toward_km = sensors_km - first.state[event, :2]
-    gap_deg = gaps_deg(np.degrees(np.arctan2(toward_km[:, EAST], toward_km[:, NORTH])) + 180, event, count)
+    parts = [_sensors(search, first, *stretch) for stretch in search.task.stretches]
+    picks, gap_deg, middle, spread_km = map(np.concatenate, zip(*parts, strict=True))
     misfit = first.state[:, MISFIT] / picks
     doubtful = np.flatnonzero((gap_deg > _OUTSIDE_GAP_DEG) | ~(misfit <= _SUSPECT_MISFIT * np.median(misfit)))
-
-    def mean(values: Floats) -> Floats:
-        return sum_by(event, values, count) / picks
-
-    sensors = sensors_km[:, EAST] + 1j * sensors_km[:, NORTH]
-    middle = mean(sensors.real) + 1j * mean(sensors.imag)
-    spread_km = np.sqrt(mean(np.abs(sensors - middle[event]) ** 2))[doubtful]
+    spread_km = spread_km[doubtful]
     arm = first.state[doubtful, EAST] + 1j * first.state[doubtful, NORTH] - middle[doubtful]
     radius_km = np.clip(np.abs(arm), spread_km, 5 * spread_km)
     turns = np.exp(1j * (np.angle(arm)[:, None] + np.radians([90, 180, 270])))
@@ -80,3 +74,19 @@ def _around_the_network(search: Search, first: Ends) -> Ends:
     if search.task.free[DEPTH]:
         state[:, DEPTH] = search.task.top_km[event] + np.minimum(spread_km, BELOW_SURFACE_KM[2]).repeat(turns.shape[1])
     return Ends(event, state)
+
+
+def _sensors(search: Search, first: Ends, events: slice, rows: slice) -> tuple[np.ndarray, ...]:
+    """For each event its used picks, their gap, their sensors' middle as a complex number, and the spread about it."""
+    used, count = search.picks[rows, PRECISION] > 0, events.stop - events.start
+    event, sensors_km = search.task.readings.event[rows][used] - events.start, search.picks[rows][used, :2]
+    picks = np.bincount(event, minlength=count)
+    toward_km = sensors_km - first.state[events][event, :2]
+    gap_deg = gaps_deg(np.degrees(np.arctan2(toward_km[:, EAST], toward_km[:, NORTH])) + 180, event, count)
+
+    def mean(values: Floats) -> Floats:
+        return sum_by(event, values, count) / picks
+
+    sensors = sensors_km[:, EAST] + 1j * sensors_km[:, NORTH]
+    middle = mean(sensors.real) + 1j * mean(sensors.imag)
+    return picks, gap_deg, middle, np.sqrt(mean(np.abs(sensors - middle[event]) ** 2))

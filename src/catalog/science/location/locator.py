@@ -123,9 +123,8 @@ class _Run:
 
     def search(self) -> Bools:
         """Locate without station terms. Returns which events left the range of the model."""
-        settings, search = self.settings, self._search()
-        has_limits = (
-            bool(settings.taper_km or settings.max_residual_s) or search.distance_km.max() > MAX_DISTANCE_KM / 2
+        has_limits = bool(self.settings.taper_km or self.settings.max_residual_s) or (
+            self._search().distance_km.max() > MAX_DISTANCE_KM / 2
         )
         if self.is_robust or has_limits:
             self._approach()
@@ -133,7 +132,7 @@ class _Run:
                 self._reweigh()
                 self._polish(is_exact=False)
         else:
-            self.now = search.hypocentres(search.descend(search.here(), hold=(DEPTH,), is_exact=False))
+            self._polish(hold=(DEPTH,), is_exact=False)
         self._explore()
         if has_limits or (self.best.state[:, :2] ** 2).sum(axis=1).max() > 50**2:
             self._reweigh()
@@ -146,6 +145,7 @@ class _Run:
         given_s = self.task.readings.delay_s
         has_terms = self.settings.station_terms != "none"
         if has_terms:
+            self.fit = None  # it is large, and the terms outdate it
             self._add_terms()
         fit = self.fit
         assert fit is not None
@@ -178,6 +178,7 @@ class _Run:
         for sigma_s, minima in zip(_ROUGH_SIGMAS_S, (geiger.from_two_sensors, geiger.rough_minima), strict=True):
             search = Search(self.task, self.now, used / sigma_s**2, CORE)
             self.now = search.hypocentres(minima(search).best())
+            del search  # before the next is made
         self.weights = replace(self.weights, sigma_s=np.where(used, _ROUGH_SIGMAS_S[-1], np.inf))
 
     def _reweigh(self) -> Fit:
@@ -188,9 +189,9 @@ class _Run:
         self.weights = Weights(sigma_s, shares(fit, self.settings, self.removed), self.weights.core)
         return fit
 
-    def _polish(self, *, is_exact: bool = True) -> None:
+    def _polish(self, *, hold: tuple[int, ...] = (), is_exact: bool = True) -> None:
         search = self._search()
-        self.now = search.hypocentres(search.descend(search.here(), is_exact=is_exact))
+        self.now = search.hypocentres(search.descend(search.here(), hold=hold, is_exact=is_exact))
 
     def _explore(self) -> None:
         search, depths_km = self._search(), self.settings.start_depths_km

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import pairwise
 
 import numpy as np
 
@@ -16,6 +17,7 @@ from catalog.science.traveltime.tracer import Tracer
 _TOLERANCE_KM = 0.001
 _ROUGH_KM = 0.02
 _MAX_STEPS = 60
+_STRETCH_PICKS = 2**16
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,6 +46,13 @@ class Task:
     @cached_property
     def bounds(self) -> Ints:
         return self.readings.bounds(len(self))
+
+    @cached_property
+    def stretches(self) -> list[tuple[slice, slice]]:
+        """Whole events and their picks, some at a time, so that working arrays do not grow with the catalogue."""
+        firsts = np.searchsorted(self.bounds, np.arange(0, len(self.readings), _STRETCH_PICKS)).tolist()
+        edges = sorted({*firsts, len(self)})
+        return [(slice(a, b), slice(int(self.bounds[a]), int(self.bounds[b]))) for a, b in pairwise(edges)]
 
 
 @dataclass(frozen=True, eq=False)
@@ -86,16 +95,20 @@ class Search:
     def __init__(self, task: Task, centres: Hypocentres, precision: Floats, core: float) -> None:
         self.task, self.centres, self.core = task, centres, core
         readings, sites = task.readings, task.sites
-        self.distance_km, east, north = geodesy.paths(
-            centres.latitude, centres.longitude, sites.latitude, sites.longitude, readings.event, readings.site
-        )
-        self.picks = np.empty((len(readings), 7))
-        self.picks[:, EAST], self.picks[:, NORTH] = self.distance_km * east, self.distance_km * north
-        self.picks[:, DEPTH], self.picks[:, TIME] = sites.depth_km[readings.site], readings.time_s - readings.delay_s
-        self.picks[:, PRECISION], self.picks[:, PHASE] = precision, readings.phase
         assert task.table is not None
         self.table = task.table
-        self.picks[:, PLANE] = self.table.planes(readings.phase, self.picks[:, DEPTH])
+        self.distance_km, self.picks = np.empty(len(readings)), np.empty((len(readings), 7))
+        for events, rows in task.stretches:
+            picks, site, phase = self.picks[rows], readings.site[rows], readings.phase[rows]
+            distance_km, east, north = geodesy.paths(
+                *(centres.latitude[events], centres.longitude[events], sites.latitude, sites.longitude),
+                *(readings.event[rows] - events.start, site),
+            )
+            self.distance_km[rows] = distance_km
+            picks[:, EAST], picks[:, NORTH] = distance_km * east, distance_km * north
+            picks[:, DEPTH], picks[:, TIME] = sites.depth_km[site], readings.time_s[rows] - readings.delay_s[rows]
+            picks[:, PRECISION], picks[:, PHASE] = precision[rows], phase
+            picks[:, PLANE] = self.table.planes(phase, picks[:, DEPTH])
 
     def here(self) -> Ends:
         """The centres, as starts."""

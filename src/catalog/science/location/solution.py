@@ -104,7 +104,7 @@ def describe(
         other_depth_km=has_rival * (found.depth_km + rivals.offset[:, DEPTH]),
         other_distance_km=has_rival * np.hypot(*rivals.offset[:, :2].T),
         rms_s=np.sqrt(fit.total(fit.weight * fit.residual_s**2) / fit.total(fit.weight)),
-        gap_deg=gaps_deg(azimuth_deg[fit.heeded], event, count),
+        gap_deg=np.concatenate([_gaps_deg(fit, azimuth_deg, *stretch) for stretch in task.stretches]),
         nearest_km=np.minimum.reduceat(np.where(fit.heeded, traced.distance_km, np.inf), first),
         phase_count=np.bincount(event, minlength=count),
         s_count=np.bincount(fit.event[fit.heeded & (readings.phase & 1 == 1)], minlength=count),
@@ -115,6 +115,11 @@ def describe(
         *(fit.event, readings.pick, fit.residual_s, weight, readings.delay_s),
         *(traced.distance_km, azimuth_deg, traced.takeoff_deg),
     )
+
+
+def _gaps_deg(fit: Fit, azimuth_deg: Floats, events: slice, rows: slice) -> Floats:
+    heeded = fit.heeded[rows]
+    return gaps_deg(azimuth_deg[rows][heeded], fit.event[rows][heeded] - events.start, events.stop - events.start)
 
 
 def _depth_status(fit: Fit, found: Hypocentres, covariance: Floats, rivals: Rivals) -> np.ndarray:

@@ -16,7 +16,8 @@ from catalog.science.location.settings import Settings
 from catalog.science.location.solution import Origins
 from catalog.store import address, arrays, connection, models, reviews, runs, versions
 from catalog.store.selection import Selection, select
-from catalog.workflows import arrivals, error_columns, invocation, plots, recording
+from catalog.store.session import Session
+from catalog.workflows import arrivals, error_columns, holding, invocation, plots, recording
 from catalog.workflows.invocation import Database
 from catalog.workflows.locate import cautions, drawing, saving
 from catalog.workflows.locate.plan import Inputs, Plan, blame_stations, read
@@ -112,20 +113,25 @@ def locate(
         warn(warnings, message)
     drawing.write(inputs, solution, plot, cube, cube_km)
 
-    with connection.writing(where) as session:
-        name = name or versions.free_name(session, DEFAULT_NAME)
-        recorded = {"name": name, "start": parent.name if parent else None, "model": stored.name, **asdict(settings)}
+    def save(session: Session) -> LocateResult:
+        own_name = name or versions.free_name(session, DEFAULT_NAME)
+        recorded = {
+            "name": own_name,
+            "start": parent.name if parent else None,
+            "model": stored.name,
+            **asdict(settings),
+        }
         file_ids = inputs.loaded.file_ids | ({stored.file_id} if stored.file_id else set())
         reading = recording.Reading(
             plan.as_of, selection, [parent.id] if parent else [], [stored.id], event_ids, file_ids
         )
         run_id = recording.start(session, call, recorded | {"scheme": inputs.scheme}, reading)
-        version_id = versions.create(session, run_id, name, "location", parent_id=parent_id, model_id=stored.id)
+        version_id = versions.create(session, run_id, own_name, "location", parent_id=parent_id, model_id=stored.id)
         statuses = saving.save(
             session, run_id, version_id, parent_id, plan.as_of, inputs.origins, inputs.loaded, solution
         )
         result = LocateResult(
-            *(run_id, name, recorded["start"], stored.name, settings.method),
+            *(run_id, own_name, recorded["start"], stored.name, settings.method),
             *(sum(statuses.values()), statuses[LOCATED], statuses),
             **_figures(solution.origins),
             delays=inputs.delays_from,
@@ -135,7 +141,9 @@ def locate(
             warnings=warnings,
         )
         runs.finish(session, run_id, {key: value for key, value in asdict(result).items() if key != "run"})
-    return result
+        return result
+
+    return holding.store(where, call, save)
 
 
 def _check(inputs: Inputs, settings: Settings, wants_cube: bool, removed: dict[str, int], warnings: list[str]) -> None:

@@ -54,6 +54,9 @@ def read(session: Session, plan: Plan) -> Inputs:
     delays_from = None
     if settings.delays:
         delay_s, delays_from = delays.stored_s(session, loaded, plan.model, plan.as_of)
+    # The rows have served, and are large. Even one column of them would keep them all in memory.
+    picks = replace(loaded.picks, phase=loaded.picks.phase.copy())
+    loaded = replace(loaded, picks=picks, pick_rows=loaded.pick_ids.astype([("id", "i8")]))
     problem = Problem(
         VelocityModel.from_layers(plan.model.layers),
         sites if settings.elevations else replace(sites, depth_km=np.zeros(len(sites))),
