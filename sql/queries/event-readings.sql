@@ -11,7 +11,7 @@ SELECT
     round(CAST(r.weight AS numeric), 3) AS weight,
     p.review, p.pick
 FROM picks p
-LEFT JOIN locations l ON l.event = p.event AND l.version = :version
+LEFT JOIN (SELECT * FROM locations WHERE event = :event AND version = :version) AS l ON l.event = p.event
 LEFT JOIN (SELECT * FROM residuals WHERE event = :event AND version = :version) AS r ON r.pick = p.pick
 WHERE p.event = :event
 ORDER BY p.time_us, p.pick

@@ -89,6 +89,21 @@ def test_lineage_follows_parents_and_skips_side_branches(study):
     ]
 
 
+def test_neighbours_are_the_other_ends_of_an_events_times(study):
+    own = rows(study, "select event1, event2, dt_s from correlations where event1 = '7' or event2 = '7'")
+    assert {first == "7" for first, _, _ in own} == {True, False}
+    assert sorted(
+        row[:2] + row[6:7] for row in catalog.sql("event-correlations", db=study, parameters={"event": 7}).rows
+    ) == sorted(own)
+    found = ask(study, "event-neighbours", event=7, version="dd")
+    assert {row["neighbour"]: row["correlations"] for row in found} == Counter(b if a == "7" else a for a, b, _ in own)
+    ((y, x, z),) = rows(
+        study, "select latitude, longitude, depth_km from locations where version = 'dd' and event = '7'"
+    )
+    km = [np.hypot(WGS84.inv(x, y, r["longitude"], r["latitude"])[2] / 1000, r["depth_km"] - z) for r in found]
+    assert [row["distance_km"] for row in found] == pytest.approx(sorted(km), rel=0.006, abs=0.001)
+
+
 def test_aggregates_agree_with_the_rows_of_the_views(study):
     by_pair = defaultdict(list)
     for *pair, coefficient in rows(study, "select event1, event2, coefficient from correlations"):

@@ -46,15 +46,16 @@ def runs_of_version(session: Session, version_id: int, as_of: int) -> list[int]:
     return session.column(sql, id=version_id, run=as_of)
 
 
-def runs_behind_magnitudes(session: Session, version_id: int) -> list[int]:
-    """The runs that stored the readings and made the calibration of a magnitude version."""
+def runs_behind_magnitudes(session: Session, version_id: int, event_id: int | None = None) -> list[int]:
+    """The runs that stored the readings and made the calibration of a magnitude version, or of one event in it."""
+    own = "m.version_id = :id" + ("" if event_id is None else " AND m.event_id = :event")
     readings = (
         f"""SELECT r.run_id FROM magnitude m JOIN station_magnitude x ON x.magnitude_id = m.id
-            JOIN {table} r ON r.id = x.{table}_id WHERE m.version_id = :id"""
+            JOIN {table} r ON r.id = x.{table}_id WHERE {own}"""
         for table in ("amplitude", "duration")
     )
-    law = "SELECT c.run_id FROM magnitude m JOIN calibration c ON c.id = m.calibration_id WHERE m.version_id = :id"
-    return session.column(" UNION ".join([*readings, law]), id=version_id)
+    law = f"SELECT c.run_id FROM magnitude m JOIN calibration c ON c.id = m.calibration_id WHERE {own}"
+    return session.column(" UNION ".join([*readings, law]), id=version_id, event=event_id)
 
 
 def runs_behind_origins(session: Session, version_id: int) -> list[int]:
@@ -66,14 +67,17 @@ def runs_behind_origins(session: Session, version_id: int) -> list[int]:
 
 def runs_that_correlated(session: Session, version_id: int, as_of: int) -> list[int]:
     """Those that had by then measured, or withdrawn, times of the events that a version relocated."""
-    pairs = """pair p JOIN pair_link l ON l.pair_id = p.id JOIN origin o ON o.event_id IN (l.event1_id, l.event2_id)
-                 AND o.version_id = :id AND o.status = 'relocated'"""
-    return session.column(
-        f"""SELECT p.run_id FROM {pairs} WHERE p.file_id IS NULL AND p.run_id <= :run
-            UNION SELECT w.run_id FROM {pairs} JOIN time_withdrawal w ON w.pair_id = p.id WHERE w.run_id <= :run""",
-        id=version_id,
-        run=as_of,
+    found = (
+        f"""SELECT p.run_id FROM {pairs} AND p.run_id <= :run AND EXISTS (
+                SELECT 1 FROM origin o
+                WHERE o.event_id = l.event{end}_id AND o.version_id = :id AND o.status = 'relocated')"""
+        for pairs in (
+            "pair p JOIN pair_link l ON l.pair_id = p.id WHERE p.file_id IS NULL",
+            "time_withdrawal p, pair_link l WHERE l.pair_id = p.pair_id",
+        )
+        for end in (1, 2)
     )
+    return session.column(" UNION ".join(found), id=version_id, run=as_of)
 
 
 def runs_that_stored(session: Session, table: str, as_of: int) -> list[int]:

@@ -84,7 +84,8 @@ def provenance(
                 run_ids = overview.runs_of_event(session, event_id)
         computed = [v.run_id for v in chain if not v.is_ingested]
         if version is None:
-            computed += [n for v in chain if not v.is_ingested for n in overview.runs_behind_magnitudes(session, v.id)]
+            own = (overview.runs_behind_magnitudes(session, v.id, event_id) for v in chain if not v.is_ingested)
+            computed += [n for behind in own for n in behind]
         else:
             computed += [n for v in chain if not v.is_ingested for n in _runs_behind(session, v)]
         run_ids += [*computed, *overview.runs_that_brought(session, computed)]
