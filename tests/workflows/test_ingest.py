@@ -262,3 +262,17 @@ def test_a_plain_ingest_loads_nothing_heavy(write, tmp_path):
     command = [sys.executable, "-c", code, write("a", phases(1, 2)), tmp_path / "a.db"]
     loaded = subprocess.run(command, capture_output=True, text=True, check=True).stdout.split()
     assert "sqlite3" in loaded and not {"numpy", "pyproj", "obspy", "sqlalchemy"} & set(loaded)
+
+
+@pytest.mark.parametrize("events", ["", phases(1, 2, 3)], ids=["waiting", "linked"])
+def test_a_stored_time_answers_once_however_far_apart_a_file_repeats_its_pair(db, write, monkeypatch, events):
+    monkeypatch.setattr("catalog.workflows.ingest.pairs._BATCH_PAIRS", 1)
+    monkeypatch.setattr("catalog.store.pairs._STRETCH_PAIRS", 2)
+    alpha, bravo, other = "# 1 2 0\nALPHA 0.1 1 P\n", "# 2 1 0\nBRAVO -0.2 1 S\n", "# 2 3 0\nALPHA 0.3 1 P\n"
+    first = [write("a", f"{alpha}BRAVO 0.2 1 S\n{other}{alpha}"), *([write("p", events)] if events else [])]
+    assert catalog.ingest(first, db=db).times_waiting == (0 if events else 4)
+    result = catalog.ingest(write("b", alpha + other + bravo + alpha + bravo + alpha), db=db)
+    assert (result.known["correlations"], result.added["correlations"]) == (4, 2)
+    assert events or "6 differential times name 3 unknown events" in result.warnings[0]
+    assert catalog.ingest(write("p", phases(1, 2, 3)), db=db).times_linked == (0 if events else 6)
+    assert len(rows(db, TIMES)) == 6

@@ -2,11 +2,9 @@
 
 import os
 from collections.abc import Iterable, Iterator, Mapping
-from contextlib import contextmanager
 from dataclasses import asdict, dataclass
 from itertools import groupby
 from pathlib import Path
-from tempfile import TemporaryDirectory
 from typing import Any
 
 from catalog.errors import InputError
@@ -14,7 +12,7 @@ from catalog.formats import hypodd
 from catalog.formats.hints import Hints
 from catalog.formats.problems import Problems
 from catalog.records import Event, Model, Pair, Record, Station, Unassociated
-from catalog.store import address, bulk, connection, models, pairs, runs, versions
+from catalog.store import address, bulk, connection, copying, models, pairs, runs, versions
 from catalog.store.events import have_several_sources
 from catalog.store.session import Session
 from catalog.store.streams import StreamIds
@@ -113,8 +111,10 @@ def ingest(
         name, format, cc_weight, skip_bad, merge, priority, dict(station_aliases or {}), hints or Hints()
     )
     named = [paths] if isinstance(paths, str | os.PathLike) else paths
-    with gather(map(Path, named), settings) as gathered, _writing(address.resolve(db), dry_run) as session:
-        return store(session, call, gathered, settings, dry_run=dry_run)
+    with gather(map(Path, named), settings) as gathered:
+        where = address.resolve(db)
+        with copying.trial(where) if dry_run else connection.writing(where, create=True) as session:
+            return store(session, call, gathered, settings, dry_run=dry_run)
 
 
 def store(
@@ -191,17 +191,6 @@ def _warn_of_unused_units(state: Ingest, item: Input, contents: Contents) -> Non
         warn(state.warnings, f"{item.member.name}: --depth-unit is not applied, as {kind.name} has a unit of its own.")
     if hints.elevation_unit and "elevation_m" in contents.ranges and not (kind.is_table or kind is hypodd.STATIONS):
         warn(state.warnings, f"{item.member.name}: --elevation-unit is not applied, as {kind.name} has its own unit.")
-
-
-@contextmanager
-def _writing(where: address.Address, dry_run: bool) -> Iterator[Session]:
-    """A dry run does not create the database: it works on a scratch one."""
-    if dry_run and where.path and not where.path.exists():
-        with TemporaryDirectory() as folder, _writing(address.resolve(Path(folder, "dry.db")), False) as session:
-            yield session
-    else:
-        with connection.writing(where, create=True) as session:
-            yield session
 
 
 def _sources(inputs: list[Input], file_ids: list[int], settings: Settings) -> Iterator[Source]:
