@@ -76,10 +76,11 @@ class Analysis:
         return wadati_diagram(self.couples, self.is_kept, self.before, self.after)
 
 
-def analyse(found: Readings, max_residual_s: float | None) -> Analysis:
+def analyse(found: Readings, max_residual_s: float | None, *, with_outliers: bool = True) -> Analysis:
+    """Naming the wrong picks is most of the work, and the diagram can do without."""
     loaded, removed = found.loaded, Tally(found.removed)
     used = removed.keep("picks marked as unused", loaded.picks.weight != 0)
-    picks, rows = loaded.picks.take(used), loaded.pick_rows[used]
+    picks = loaded.picks.take(used)
     couples = _paired(picks, removed)
     before = diagram.ratio(couples)
     screening = diagram.screen(couples, max_residual_s)
@@ -90,20 +91,8 @@ def analyse(found: Readings, max_residual_s: float | None) -> Analysis:
         raise InputError(
             f"No two stations agree within {screening.limit_s:g} s, so no pair is left. Raise --max-residual-s."
         ) from None
-    guilt = blame(picks, couples, screening, loaded.start, loaded.site_positions)
     names, labels = found.origins["name"], [label(site) for site in loaded.sites]
-    off = couples.take(screening.is_outlier)
-    repeats = _Repeats(picks)
-    outliers = [
-        Outlier(
-            *(int(rows["id"][pick]), names[off.event[n]], labels[off.site[n]], phase),
-            *(times.to_iso(int(rows["time_us"][pick])), round(float(late_s), 3), bool(guilt.is_certain[n])),
-        )
-        for n in range(len(off))
-        for phase, first, late_s in (("P", off.p_pick[n], guilt.p_error_s[n]), ("S", off.s_pick[n], guilt.s_error_s[n]))
-        if not np.isnan(late_s)
-        for pick in repeats.of(first, within_s=min(screening.limit_s, abs(late_s)) / 2)
-    ]
+    outliers = _outliers(found, used, picks, couples, screening) if with_outliers else []
     faulty = sorted({labels[site] for site in couples.site[np.abs(screening.site_offset_s) > screening.limit_s]})
     result = WadatiResult(
         run=None,
@@ -128,6 +117,26 @@ def analyse(found: Readings, max_residual_s: float | None) -> Analysis:
         warnings=_doubts(after, faulty),
     )
     return Analysis(result, couples, is_kept, before, after)
+
+
+def _outliers(
+    found: Readings, used: np.ndarray, picks: Picks, couples: diagram.Couples, screening: diagram.Screening
+) -> list[Outlier]:
+    loaded, rows = found.loaded, found.loaded.pick_rows[used]
+    guilt = blame(picks, couples, screening, loaded.start, loaded.site_positions)
+    names, labels = found.origins["name"], [label(site) for site in loaded.sites]
+    off = couples.take(screening.is_outlier)
+    repeats = _Repeats(picks)
+    return [
+        Outlier(
+            *(int(rows["id"][pick]), names[off.event[n]], labels[off.site[n]], phase),
+            *(times.to_iso(int(rows["time_us"][pick])), round(float(late_s), 3), bool(guilt.is_certain[n])),
+        )
+        for n in range(len(off))
+        for phase, first, late_s in (("P", off.p_pick[n], guilt.p_error_s[n]), ("S", off.s_pick[n], guilt.s_error_s[n]))
+        if not np.isnan(late_s)
+        for pick in repeats.of(first, within_s=min(screening.limit_s, abs(late_s)) / 2)
+    ]
 
 
 class _Repeats:

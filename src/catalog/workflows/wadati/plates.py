@@ -15,9 +15,8 @@ CHATELAIN = (
 
 def plates(session: Session, version: versions.Version, event_ids: list[int]) -> list[Plate]:
     try:
-        analysis = analyse(
-            readings.of_events(session, version, event_ids, runs.latest(session), with_residuals=False), None
-        )
+        found = readings.of_events(session, version, event_ids, runs.latest(session), with_residuals=False)
+        analysis = analyse(found, None, with_outliers=False)
     except InputError:
         return []
     result = analysis.result
