@@ -48,6 +48,7 @@ def test_links_and_options_exist(page):
     for target in re.findall(r"\]\((?!http|#)([^)#]+)", content):
         assert (page.parent / target).exists()
     known = text("commands.md") + "--help --hypodd --ph2dt --hypoellipse --velest --regions --data-folder --repeats"
+    known += " --events --commands --times-an-event --new-events --folder --kills"
     if page.name == "distributed.md":
         known += f" {options_of_dask()} --job-name --ntasks --cpus-per-task --mem-per-cpu --time"
     assert set(re.findall(r"(?<![\w-])--[a-z][\w-]+", content)) <= set(re.findall(r"--[\w-]+", known))
