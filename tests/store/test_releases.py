@@ -1,37 +1,24 @@
 """A database of each released revision opens, whole, in this release."""
 
+import hashlib
 import json
-from pathlib import Path
 
 import pytest
+from released import RECORDS, restore
 from studies import rows
 
 import catalog
 from catalog.errors import DatabaseError
-from catalog.store import address, connection, migrate, views
+from catalog.store import migrate, shipped
 
-RECORDS = sorted(Path(__file__).with_name("releases").glob("*.json"))
+RELEASED = {"0001_first_schema.py": "0309c6a77814e513", "0002_analyses.py": "4b17c185362d9543"}
 
 
-def restore(db, revision, record, monkeypatch):
-    """Make the database as that release did: its migrations, its views and its rows."""
-    revisions = [known for known in migrate.known_revisions() if known <= revision]
-    with monkeypatch.context() as then:
-        then.setattr(migrate, "known_revisions", lambda: revisions)
-        then.setattr(views, "definitions", lambda: [views.View(name, v["sql"]) for name, v in record["views"].items()])
-        catalog.upgrade(db=db)
-    with connection.migrating(address.resolve(db)) as session:
-        booleans = set()
-        if not session.is_sqlite:
-            sql = "SELECT table_name, column_name FROM information_schema.columns WHERE data_type = 'boolean'"
-            booleans = set(session.rows(sql))
-        for table, stored in record["tables"].items():
-            flags = [(table, name) in booleans for name in stored["columns"]]
-            typed = [
-                [bool(v) if flag and v is not None else v for v, flag in zip(row, flags, strict=True)]
-                for row in stored["rows"]
-            ]
-            session.insert(table, stored["columns"], typed)
+def test_no_released_migration_has_changed():
+    """A record is restored by today's migrations, so only this makes it the database that its release made."""
+    for name, digest in RELEASED.items():
+        text = (shipped.folder("migrations") / "versions" / name).read_text(encoding="utf-8")
+        assert hashlib.sha256(text.encode()).hexdigest().startswith(digest), name
 
 
 def test_every_revision_is_on_record():
@@ -39,13 +26,14 @@ def test_every_revision_is_on_record():
 
 
 @pytest.mark.parametrize("path", RECORDS, ids=lambda path: path.stem)
-def test_views_keep_their_columns_and_rows_and_runs_repeat(blank_db, path, monkeypatch):
+def test_views_keep_their_columns_and_rows_and_runs_repeat(blank_db, path):
     db, record = blank_db, json.loads(path.read_text())
-    restore(db, path.stem, record, monkeypatch)
+    restore(db, path)
     if path != RECORDS[-1]:
         with pytest.raises(DatabaseError, match="db upgrade"):
             catalog.status(db=db)
     assert catalog.upgrade(db=db).before == path.stem
+    assert catalog.check_database(db=db).faults == []
     for name, then in record["views"].items():
         if not name.startswith("_"):
             now = catalog.sql(f"select * from {name}", db=db)

@@ -31,6 +31,7 @@ def store(where: Address, call: runs.Invocation, save: Callable[[Session], Resul
             with connection.writing(where) as session:
                 for run_id, result in saved.items():
                     if runs.is_of(session, run_id, call):
+                        session.discard()
                         return result
                 doubt = None
                 result = save(session)

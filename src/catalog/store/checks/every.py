@@ -15,10 +15,8 @@ class Fault:
     message: str
 
 
-def check(session: Session) -> tuple[list[str], list[Fault], dict[str, int]]:
-    """The names of the checks that were made, their faults, and the number of rows of each table."""
-    rows: dict[str, int] = {}
-    steps: dict[str, Callable[[Session], Iterable[str]]] = {
+def steps(rows: dict[str, int]) -> dict[str, Callable[[Session], Iterable[str]]]:
+    return {
         "tables": schema.of_tables,
         "storage": storage.faults,
         "constraints": schema.of_constraints,
@@ -27,9 +25,14 @@ def check(session: Session) -> tuple[list[str], list[Fault], dict[str, int]]:
         "runs": invariants.of_runs,
         "versions": invariants.of_versions,
     }
+
+
+def check(session: Session) -> tuple[list[str], list[Fault], dict[str, int]]:
+    """The names of the checks that were made, their faults, and the number of rows of each table."""
+    rows: dict[str, int] = {}
     made: list[str] = []
     faults: list[Fault] = []
-    for name, step in steps.items():
+    for name, step in steps(rows).items():
         made.append(name)
         try:
             faults += [Fault(name, message) for message in step(session)]

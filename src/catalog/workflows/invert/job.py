@@ -14,7 +14,7 @@ from catalog.science.location.readings import LOCATED
 from catalog.store import address, connection, corrections, models, runs, versions
 from catalog.store.selection import Selection, select
 from catalog.store.session import Session
-from catalog.workflows import arrivals, invocation, plots, recording
+from catalog.workflows import arrivals, holding, invocation, plots, recording
 from catalog.workflows.invert import findings
 from catalog.workflows.invert.findings import Findings
 from catalog.workflows.invert.plan import Plan, Solved, name_of, read, solve
@@ -96,25 +96,25 @@ def invert(
 
         plots.save(inversion.overview(asdict(found), solved.inversion.origins.depth_km), plot)
 
-    with connection.writing(where) as session:
-        name, model_name = _free_names(session, name, model_name)
+    def save(session: Session) -> InvertResult:
+        its_name, its_model = _free_names(session, name, model_name)
         parent_name = parent.name if parent else None
-        recorded = {"name": name, "model_name": model_name, "start": parent_name, "models": list(stored)}
+        recorded = {"name": its_name, "model_name": its_model, "start": parent_name, "models": list(stored)}
         reading = recording.Reading(
             *(plan.as_of, selection, [parent.id] if parent else [], [m.id for m in stored.values()], event_ids),
             inputs.loaded.file_ids | {m.file_id for m in stored.values() if m.file_id},
         )
         run_id = recording.start(session, call, recorded | asdict(settings) | {"scheme": inputs.scheme}, reading)
-        model_id = _save_model(session, run_id, model_name, found)
-        version_id = versions.create(session, run_id, name, "location", parent_id=parent_id, model_id=model_id)
+        model_id = _save_model(session, run_id, its_model, found)
+        version_id = versions.create(session, run_id, its_name, "location", parent_id=parent_id, model_id=model_id)
         statuses = saving.save(
             session, run_id, version_id, parent_id, plan.as_of, inputs.origins, inputs.loaded, as_located(solved)
         )
         result = InvertResult(
             **vars(found),
             run=run_id,
-            model=model_name,
-            version=name,
+            model=its_model,
+            version=its_name,
             parent=parent_name,
             events=sum(statuses.values()),
             statuses=statuses,
@@ -122,7 +122,9 @@ def invert(
             warnings=warnings,
         )
         runs.finish(session, run_id, {key: value for key, value in asdict(result).items() if key != "run"})
-    return result
+        return result
+
+    return holding.store(where, call, save)
 
 
 def as_located(solved: Solved) -> Solution:

@@ -7,7 +7,8 @@ from catalog.errors import CatalogError, NotFoundError
 from catalog.science.relocation.settings import Settings
 from catalog.store import address, connection, events, models, runs, versions
 from catalog.store.selection import Selection, select
-from catalog.workflows import invocation, recording
+from catalog.store.session import Session
+from catalog.workflows import holding, invocation, recording
 from catalog.workflows.arrivals import warn_of_newcomers
 from catalog.workflows.invocation import Database
 from catalog.workflows.master_event import plan as planning
@@ -89,17 +90,20 @@ def master_event(
 
     file_ids = [*inputs.shared.loaded.file_ids, *([stored.file_id] if stored.file_id else [])]
     read = recording.Reading(shared.as_of, selection, [parent.id], [stored.id], event_ids, file_ids)
-    with connection.writing(where) as session:
-        name = name or versions.free_name(session, DEFAULT_NAME)
-        recorded = {"name": name, "start": parent.name, "model": stored.name, **plan.recorded()}
+
+    def save(session: Session) -> MasterEventResult:
+        its_name = name or versions.free_name(session, DEFAULT_NAME)
+        recorded = {"name": its_name, "start": parent.name, "model": stored.name, **plan.recorded()}
         run_id = recording.start(session, call, recorded, read)
-        version_id = versions.create(session, run_id, name, "relocation", parent_id=parent.id, model_id=stored.id)
+        version_id = versions.create(session, run_id, its_name, "relocation", parent_id=parent.id, model_id=stored.id)
         saving.save(session, run_id, version_id, parent.id, inputs.shared, solution)
         usual = result_of(run_id, recorded, inputs.shared, solution, removed, warnings)
         usual = replace(usual, median_relative_sigma_km=results.median_sigmas_km(located))
         result = MasterEventResult(**vars(usual), **vars(tests))
         runs.finish(session, run_id, {key: value for key, value in asdict(result).items() if key != "run"})
-    return result
+        return result
+
+    return holding.store(where, call, save)
 
 
 def _check_masters(masters: list[str], inputs: Inputs, version: str, warnings: list[str]) -> None:

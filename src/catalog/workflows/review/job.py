@@ -15,7 +15,7 @@ from catalog.formats.problems import Problems
 from catalog.formats.review_sheet import MAX_MOVE_S, Entry
 from catalog.formats.values import BadValueError
 from catalog.records import Stream
-from catalog.store import address, connection, reviews, runs
+from catalog.store import address, connection, copying, reviews, runs
 from catalog.store.selection import Selection
 from catalog.store.session import Session
 from catalog.workflows import invocation
@@ -160,15 +160,14 @@ def review_apply(path: str | os.PathLike[str], *, db: Database = None, dry_run: 
     if not any(entry.verb for entry in entries):
         raise problems.error(None, f"holds no decision; write {', '.join(review_sheet.VERBS)} in the column `decision`")
     file = invocation.fingerprint(path, review_sheet.FORMAT)
-    with connection.writing(address.resolve(db)) as session:
+    where = address.resolve(db)
+    with copying.trial(where) if dry_run else connection.writing(where) as session:
         run_id = runs.start(session, call, {"path": file.path})
         runs.add_inputs(session, run_id, "file", [runs.add_file(session, run_id, file)])
         undecided = sum(entry.verb is None for entry in entries)
         result = _stored(
             session, run_id, call, entries, {"rows with no decision": undecided} if undecided else {}, problems
         )
-        if dry_run:
-            session.discard()
     return replace(result, run=None) if dry_run else result
 
 
