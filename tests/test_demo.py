@@ -113,6 +113,8 @@ def test_the_demo_improves_step_by_step_calmly_and_can_be_repeated(cli, tmp_path
     assert Path(first["report"]).read_text() == "now the user's"
     assert catalog.status(db=first["database"]).correlations == first["correlation_times"]
     assert "Reading" in cli("--db", first["database"], "ingest", "here/molise.csv").err
+    for db in (first["database"], *folder.glob("supplement/*.db"), *folder.glob("supplement/*.sqlite")):
+        assert catalog.check_database(db=db).faults == []
 
 
 def test_picks_and_waveforms_come_from_one_earth():

@@ -3,11 +3,9 @@
 from collections.abc import Sequence
 from typing import Any
 
+from catalog.store import pairs
 from catalog.store.session import Session
 
-_LINKED_TIMES = (
-    "differential_time d JOIN pair p ON p.id = d.pair_id JOIN pair_link l ON l.pair_id = p.id WHERE p.kind = '{}'"
-)
 _COUNTED = {
     "events": "event",
     "picks": "pick",
@@ -16,15 +14,20 @@ _COUNTED = {
     "stations": "station",
     "channels": "channel",
     "waveforms": "waveforms",
-    "correlations": _LINKED_TIMES.format("correlation"),
-    "pick_differences": _LINKED_TIMES.format("pick_difference"),
-    "times_waiting": "differential_time WHERE pair_id IN (SELECT id FROM pair EXCEPT SELECT pair_id FROM pair_link)",
     "runs": "run",
 }
 
 
 def counts(session: Session) -> dict[str, int]:
-    return {name: session.scalar(f"SELECT count(*) FROM {rows}") for name, rows in _COUNTED.items()}
+    """Correlation times are what the other times leave: joining them all to their pairs would take far longer."""
+    found = {name: session.scalar(f"SELECT count(*) FROM {rows}") for name, rows in _COUNTED.items()}
+    waiting = sum(pairs.count_times(session, [pair.id for pair in some]) for some in pairs.waiting(session))
+    picked = session.scalar(
+        """SELECT count(*) FROM differential_time WHERE pair_id IN (
+               SELECT p.id FROM pair p JOIN pair_link l ON l.pair_id = p.id WHERE p.kind = 'pick_difference')"""
+    )
+    correlated = session.scalar("SELECT count(*) FROM differential_time") - picked - waiting
+    return found | {"correlations": correlated, "pick_differences": picked, "times_waiting": waiting}
 
 
 def time_span_us(session: Session) -> tuple[int | None, int | None]:
@@ -68,10 +71,10 @@ def runs_behind_origins(session: Session, version_id: int) -> list[int]:
 def runs_that_correlated(session: Session, version_id: int, as_of: int) -> list[int]:
     """Those that had by then measured, or withdrawn, times of the events that a version relocated."""
     found = (
-        f"""SELECT p.run_id FROM {pairs} AND p.run_id <= :run AND EXISTS (
+        f"""SELECT p.run_id FROM {owners} AND p.run_id <= :run AND EXISTS (
                 SELECT 1 FROM origin o
                 WHERE o.event_id = l.event{end}_id AND o.version_id = :id AND o.status = 'relocated')"""
-        for pairs in (
+        for owners in (
             "pair p JOIN pair_link l ON l.pair_id = p.id WHERE p.file_id IS NULL",
             "time_withdrawal p, pair_link l WHERE l.pair_id = p.pair_id",
         )

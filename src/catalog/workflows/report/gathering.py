@@ -3,7 +3,7 @@
 from collections.abc import Callable, Hashable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
-from functools import partial
+from functools import cache, partial
 
 from catalog.errors import CatalogError
 from catalog.report.atlas import Atlas
@@ -28,6 +28,7 @@ from catalog.workflows.review import plates as review
 from catalog.workflows.stats import plates as stats
 from catalog.workflows.wadati import plates as wadati
 from catalog.workflows.weights import plates as weights
+from catalog.workflows.weights import readings
 
 # Each module has the functions `plates` and `methods`, and is keyed by the name of its workflow.
 CHAPTERS = {
@@ -38,6 +39,7 @@ CHAPTERS = {
     "Magnitudes": {"magnitude": magnitude, "gr": gr},
     "Seismicity": {"stats": stats},
 }
+_OF_PICKS = ("weights", "wadati")  # they share one reading of all picks, which is most of a large report's work
 
 _drawn: ContextVar[dict[Hashable, list[Plate]] | None] = ContextVar("drawn", default=None)
 
@@ -66,10 +68,13 @@ def chapters(session: Session, version: versions.Version, shown: Atlas, warnings
             known[name, subject] = _drawable(name, make, warnings)
         return known[name, subject]
 
+    picks = cache(partial(readings.of_events, session, version, event_ids, subject[0]))
     found = {"Hypocentres": of("hypocentres", partial(hypocentres.plates, session, version, shown))}
     for heading, modules in CHAPTERS.items():
         makers = {name: partial(module.plates, session, version, event_ids) for name, module in modules.items()}
+        makers |= {name: partial(makers[name], picks) for name in _OF_PICKS if name in makers}
         found[heading] = [plate for name, make in makers.items() for plate in of(name, make)]
+        picks.cache_clear()
     return {heading: plates for heading, plates in found.items() if plates}
 
 

@@ -1,5 +1,7 @@
 """The Wadati diagram, for reports and supplements."""
 
+from collections.abc import Callable
+
 from catalog.errors import InputError
 from catalog.report.figure import Plate
 from catalog.store import runs, versions
@@ -13,9 +15,11 @@ CHATELAIN = (
 )
 
 
-def plates(session: Session, version: versions.Version, event_ids: list[int]) -> list[Plate]:
+def plates(
+    session: Session, version: versions.Version, event_ids: list[int], read: Callable[[], readings.Readings] | None = None
+) -> list[Plate]:
     try:
-        found = readings.of_events(session, version, event_ids, runs.latest(session), with_residuals=False)
+        found = read() if read else readings.of_events(session, version, event_ids, runs.latest(session))
         analysis = analyse(found, None, with_outliers=False)
     except InputError:
         return []

@@ -1,5 +1,7 @@
 """The quality of the picks, for reports and supplements."""
 
+from collections.abc import Callable
+
 from catalog.report.figure import Plate
 from catalog.store import runs, versions
 from catalog.store.session import Session
@@ -12,8 +14,10 @@ ROMANO = (
 )
 
 
-def plates(session: Session, version: versions.Version, event_ids: list[int]) -> list[Plate]:
-    found = readings.of_events(session, version, event_ids, runs.latest(session))
+def plates(
+    session: Session, version: versions.Version, event_ids: list[int], read: Callable[[], readings.Readings] | None = None
+) -> list[Plate]:
+    found = read() if read else readings.of_events(session, version, event_ids, runs.latest(session))
     if not len(found.loaded.picks):
         return []
     result = statistics.summarised(found, None)
