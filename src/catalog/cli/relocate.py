@@ -5,10 +5,10 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Option
 
-from catalog.cli.options import Json, numbers
+from catalog.cli.options import Json, Scheduler, numbers
 from catalog.cli.printing import print_facts, print_json, print_line, print_table, say, say_removed
-from catalog.errors import SettingsError, require
-from catalog.science.relocation.settings import Settings
+from catalog.errors import SettingsError, option, require
+from catalog.science.relocation.settings import ErrorSettings, Settings
 
 if TYPE_CHECKING:
     from catalog.science.relocation.progress import Iteration
@@ -76,11 +76,27 @@ def relocate(
     without_run: Annotated[
         list[int] | None, Option(metavar="RUN", help="Leave out the picks and times of this run; may be repeated.")
     ] = None,
+    only_new: Annotated[
+        bool, Option("--only-new", help="Place the events that the newest relocation, or --from, lacks against it.")
+    ] = False,
+    bootstrap: Annotated[
+        int | None, Option(metavar="N", help="Take relative errors from so many resamplings of the stations.")
+    ] = None,
+    velocity_error_percent: Annotated[
+        float | None,
+        Option(
+            metavar="PERCENT",
+            help=f"Of the model, which relative errors allow for. Default: {ErrorSettings.velocity_error_percent}.",
+        ),
+    ] = None,
+    scheduler: Scheduler = None,
     monte_carlo_ms: Annotated[
         str | None, Option(metavar="MS,...", help="Master-event: show the scatter when times are perturbed so much.")
     ] = None,
     trials: Annotated[int | None, Option(metavar="N", help="Of that perturbation. Default: 500.")] = None,
-    seed: Annotated[int | None, Option(metavar="N", help="Of that perturbation. Default: 0.")] = None,
+    seed: Annotated[
+        int | None, Option(metavar="N", help="Of that perturbation, or of the bootstrap. Default: 0.")
+    ] = None,
     exchange_masters: Annotated[
         bool, Option("--exchange-masters", help="Master-event: show the shifts under a second master.")
     ] = False,
@@ -122,23 +138,33 @@ def relocate(
     amplitudes = numbers("monte_carlo_ms", monte_carlo_ms, "MS" + ",MS" * (monte_carlo_ms or "").count(","))
     tests = {"monte_carlo_ms": amplitudes, "trials": trials, "seed": seed, "second_masters": second_master or None}
     tests = {key: value for key, value in tests.items() if value is not None}
+    own: dict[str, Any] = {
+        "only_new": only_new or None,
+        "bootstrap": bootstrap,
+        "velocity_error_percent": velocity_error_percent,
+    }
+    own = {key: value for key, value in (own | {"scheduler": scheduler}).items() if value is not None}
     if method == "master-event":
         if params is not None:
             raise SettingsError("--params follows hypoDD, and cannot be used with --method master-event.")
+        if own:
+            raise SettingsError(f"{option(next(iter(own)))} cannot be used with --method master-event.")
         from catalog.workflows.master_event.job import master_event
 
         against = master_event(**common, **tests, exchange_masters=exchange_masters)
         _print_result(against, as_json)
         if not as_json:
             _print_masters(against)
-    elif tests or exchange_masters:
+    elif tests.keys() - {"seed"} or exchange_masters:
         raise SettingsError(
-            "--monte-carlo-ms, --trials, --seed, --exchange-masters and --second-master need --method master-event."
+            "--monte-carlo-ms, --trials, --exchange-masters and --second-master need --method master-event."
         )
+    elif tests and bootstrap is None:
+        raise SettingsError("--seed needs --bootstrap or --method master-event: nothing else is random.")
     else:
         from catalog.workflows.relocate.job import relocate
 
-        _print_result(relocate(**common, params=params, on_iteration=say_iteration), as_json)
+        _print_result(relocate(**common, **own, **tests, params=params, on_iteration=say_iteration), as_json)
 
 
 def _print_result(result: "RelocateResult", as_json: bool) -> None:
@@ -151,13 +177,14 @@ def _print_result(result: "RelocateResult", as_json: bool) -> None:
         {
             "version": f"{result.version}, from {result.parent} (run {result.run})",
             "model": result.model or "that of the control file",
-            "events": ", ".join(f"{count:,} {status}" for status, count in result.statuses.items()),
+            "events": ", ".join(f"{count:,} {status}" for status, count in result.statuses.items())
+            + f", added to {result.background:,} kept as they were" * bool(result.background),
             "clusters": result.clusters,
             "data used": f"{result.correlations_used:,} correlation times, "
             f"{result.pick_differences_used:,} pick differences",
             "stopped by": result.stopped_by,
             "median shift": f"{1000 * result.median_shift_km:,.0f} m",
-            "median relative error": ", ".join(errors),
+            "median relative error": ", ".join(errors) + ", by the bootstrap" * bool(result.resampled),
         }
     )
 

@@ -23,6 +23,9 @@ class Errors:
     period_s: float = 0.125
     station_delay_s: float = 0.1
     path_s_km: float = 0.003  # how fast the delay of a station changes with the position of the source
+    freedom: float = 5.0  # of the reading errors' t distribution: the fewer, the heavier the tails
+    waveform_s: float = 0.0  # an error of one record, which all its correlation times share
+    event_spread: float = 0.0  # the standard deviation of the logarithm of each event's level of noise
 
 
 EXACT = Errors(0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0)
@@ -36,6 +39,7 @@ class Coverage:
     s_fraction: float = 0.4
     correlated_neighbours: int = 10
     correlated_fraction: float = 0.7  # of the phases that both events have
+    waveform_fraction: float = 1.0  # of the events; the others have picks alone
 
 
 @dataclass(frozen=True)
@@ -84,28 +88,37 @@ def simulate(
     time_s -= np.broadcast_to(time_error_s, len(truth))[event]
 
     weight = random.choice([1.0, 0.5, 0.25], len(event), p=[0.5, 0.3, 0.2])
-    noise_s = errors.pick_s * worse / np.sqrt(weight) * _heavy_tailed(random, len(event))
+    other = np.random.default_rng([seed, 1])
+    level = np.exp(other.normal(0, errors.event_spread, len(truth)))
+    noise_s = errors.pick_s * level[event] * worse / np.sqrt(weight) * _heavy_tailed(random, len(event), errors)
     noise_s += (random.random(len(event)) < errors.blunder_fraction) * random.normal(0, 1, len(event))
     picks = Picks(event, site, wave.astype(np.int8), time_s + noise_s, weight)
 
     ray = np.full(shape, -1, np.int32)
     ray[recorded] = np.arange(len(event))
+    ray[other.random(len(truth)) >= coverage.waveform_fraction] = -1
+    if errors.waveform_s:
+        time_s += errors.waveform_s * level[event] * worse * _heavy_tailed(other, len(event), errors)
     event1, event2 = _neighbours(truth, coverage.correlated_neighbours)
     ray1, ray2 = ray[event1].ravel(), ray[event2].ravel()
     measured = np.flatnonzero((ray1 >= 0) & (ray2 >= 0))
     measured = measured[random.random(len(measured)) < coverage.correlated_fraction]
     ray1, ray2, count = ray1[measured], ray2[measured], len(measured)
     coefficient = random.uniform(0.7, 0.99, count)
-    noise_s = errors.correlation_s * worse[ray1] * np.sqrt((1 - coefficient) / 0.15) * _heavy_tailed(random, count)
+    noise_s = (
+        errors.correlation_s * worse[ray1] * np.sqrt((1 - coefficient) / 0.15) * _heavy_tailed(random, count, errors)
+    )
+    if errors.event_spread:
+        noise_s *= np.hypot(level[event[ray1]], level[event[ray2]]) / np.sqrt(2)
     noise_s += (random.random(count) < errors.skip_fraction) * random.choice([-1, 1], count) * errors.period_s
     dt_s = time_s[ray1] - time_s[ray2] + noise_s
     times = Times(event[ray1], event[ray2], site[ray1], site[ray2], wave[ray1], dt_s, coefficient, coefficient)
     return Problem(start, sites, picks, times, times.take(np.empty(0, np.int64)), model)
 
 
-def _heavy_tailed(random: np.random.Generator, count: int) -> Floats:
-    """Student's t with five degrees of freedom, scaled to a standard deviation of 1."""
-    return random.standard_t(5, count) * np.sqrt(3 / 5)
+def _heavy_tailed(random: np.random.Generator, count: int, errors: Errors) -> Floats:
+    """Student's t, scaled to a standard deviation of 1."""
+    return random.standard_t(errors.freedom, count) * np.sqrt((errors.freedom - 2) / errors.freedom)
 
 
 def _delays_s(

@@ -46,6 +46,17 @@ def events(session: Session, version_id: int | None, event_ids: Sequence[int], a
     )
 
 
+def places(session: Session, version_id: int, status: str) -> np.ndarray:
+    """The hypocentres and clusters of a computed version's events of one status, in the order of their ids."""
+    return session.array(
+        """SELECT event_id, coalesce(cluster, 1), latitude, longitude, depth_km FROM origin
+           WHERE version_id = :version AND is_preferred AND status = :status ORDER BY event_id""",
+        [("event_id", "i8"), ("cluster", "i8"), ("latitude", "f8"), ("longitude", "f8"), ("depth_km", "f8")],
+        version=version_id,
+        status=status,
+    )
+
+
 def picks(session: Session, event_ids: np.ndarray, as_of: int) -> np.ndarray:
     """The events' P and S picks, in no order. `phase` is a code of the ray tracer."""
     return session.array(
@@ -65,19 +76,31 @@ def picks(session: Session, event_ids: np.ndarray, as_of: int) -> np.ndarray:
     )
 
 
-def pairs(session: Session, kind: str, event_ids: np.ndarray, as_of: int) -> np.ndarray:
-    """The linked pairs of which both events are among these, in the order of their ids."""
+def pairs(
+    session: Session, kind: str, event_ids: np.ndarray, as_of: int, touching: Sequence[int] | None = None
+) -> np.ndarray:
+    """The linked pairs of two of these events, in the order of their ids. With `touching`, one must be among those."""
+    ends = "l.event1_id IN :events" if touching is None else "(l.event1_id IN :events OR l.event2_id IN :events)"
     rows = session.array(
-        """SELECT p.id, p.run_id, coalesce(p.file_id, 0), l.event1_id, l.event2_id, l.time1_us, l.time2_us
-           FROM pair_link l JOIN pair p ON p.id = l.pair_id
-           WHERE l.event1_id IN :events AND p.kind = :kind AND l.run_id <= :run""",
+        f"""SELECT p.id, p.run_id, coalesce(p.file_id, 0), l.event1_id, l.event2_id, l.time1_us, l.time2_us
+            FROM pair_link l JOIN pair p ON p.id = l.pair_id WHERE {ends} AND p.kind = :kind AND l.run_id <= :run""",
         [(name, "i8") for name in ("id", "run_id", "file_id", "event1_id", "event2_id", "time1_us", "time2_us")],
-        events=event_ids.tolist(),
+        events=event_ids.tolist() if touching is None else touching,
         kind=kind,
         run=as_of,
     )
-    rows = rows[np.isin(rows["event2_id"], event_ids)]
+    rows = rows[np.isin(rows["event1_id"], event_ids) & np.isin(rows["event2_id"], event_ids)]
     return rows[np.argsort(rows["id"])]
+
+
+def partners(session: Session, event_ids: Sequence[int], as_of: int) -> list[int]:
+    """The events that are paired with these."""
+    return session.column(
+        """SELECT event2_id FROM pair_link WHERE event1_id IN :events AND run_id <= :run
+           UNION SELECT event1_id FROM pair_link WHERE event2_id IN :events AND run_id <= :run""",
+        events=event_ids,
+        run=as_of,
+    )
 
 
 def differential_times(session: Session, pair_ids: np.ndarray, extra: str) -> dict[str, np.ndarray]:
@@ -97,6 +120,6 @@ def differential_times(session: Session, pair_ids: np.ndarray, extra: str) -> di
         pairs=ids,
         span=span,
     )
-    pair_id, rest = np.divmod(rows["key"], span)
-    keys = {"pair_id": pair_id, "stream_id": rest >> 1, "wave": (rest & 1).astype(np.int8)}
-    return keys | {extra: np.full(len(rows), np.nan)} | {name: rows[name] for name in names}
+    rest = (rows["key"] % span).astype(np.int32)
+    keys = {"pair_id": rows["key"] // span, "stream_id": rest >> 1, "wave": (rest & 1).astype(np.int8)}
+    return keys | {extra: np.broadcast_to(np.nan, len(rows))} | {name: rows[name].copy() for name in names}

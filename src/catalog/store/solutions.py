@@ -36,15 +36,33 @@ def inherit_origins(
 
     One that its own locator rejected stays so, lest it pass for a sound one.
     """
-    inherited = ", ".join(name for name in session.columns_of("origin") if name not in _NOT_INHERITED)
-    values = {"run": run_id, "version": version_id, "parent": parent_id, "first": session.next_id("origin")}
-    session.execute(
-        f"""INSERT INTO origin (id, run_id, version_id, status, {inherited})
-            SELECT :first - 1 + row_number() OVER (ORDER BY event_id), :run, :version,
-                   CASE status WHEN '{REJECTED}' THEN status ELSE :status END, {inherited}
-            FROM origin WHERE version_id = :parent AND is_preferred AND event_id IN :events""",
+    own = f"CASE status WHEN '{REJECTED}' THEN status ELSE :status END, CAST(NULL AS integer)"
+    _copy(
+        session,
+        own,
+        "AND event_id IN :events",
+        run=run_id,
+        version=version_id,
+        parent=parent_id,
         status=status,
         events=event_ids,
+    )
+
+
+def keep_origins(session: Session, run_id: int, version_id: int, parent_id: int) -> int:
+    """Copy all of a computed parent's origins as they are, with their statuses and clusters. Returns how many."""
+    first_id = session.next_id("origin")
+    _copy(session, "status, cluster", "", run=run_id, version=version_id, parent=parent_id)
+    return session.next_id("origin") - first_id
+
+
+def _copy(session: Session, status_and_cluster: str, condition: str, **values: Any) -> None:
+    inherited = ", ".join(name for name in session.columns_of("origin") if name not in _NOT_INHERITED)
+    values["first"] = session.next_id("origin")
+    session.execute(
+        f"""INSERT INTO origin (id, run_id, version_id, status, cluster, {inherited})
+            SELECT :first - 1 + row_number() OVER (ORDER BY event_id), :run, :version, {status_and_cluster}, {inherited}
+            FROM origin WHERE version_id = :parent AND is_preferred {condition}""",
         **values,
     )
     session.execute(
@@ -67,6 +85,15 @@ def set_s_minus_p(session: Session, version_id: int, distances_km: Mapping[int, 
             event=event_id,
             version=version_id,
         )
+
+
+def events_without(session: Session, version_id: int) -> list[int]:
+    """The events that have no origin in a version."""
+    return session.column(
+        """SELECT id FROM event e
+           WHERE NOT EXISTS (SELECT 1 FROM origin WHERE event_id = e.id AND version_id = :version)""",
+        version=version_id,
+    )
 
 
 def homes(session: Session, event_ids: list[int]) -> dict[int, int]:

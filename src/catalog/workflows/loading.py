@@ -47,12 +47,15 @@ def load(
     without_runs: Sequence[int] = (),
     keep_unplaced: bool = False,
     with_times: bool = True,
+    touching: Sequence[int] | None = None,
 ) -> Loaded:
     """All times are counted from the origin times of `origins`, which are rows of `arrays.origins`.
 
-    With `keep_unplaced`, a station whose position is not known becomes a site at NaN, and its data stay.
+    With `keep_unplaced`, a station whose position is not known becomes a site at NaN, and its data stay. With
+    `touching`, differential times are read only of the pairs that have one of these events.
     """
     loader = _Loader(session, origins, as_of, without_runs, keep_unplaced)
+    loader.touching = touching
     picks, pick_rows = loader.picks()
     correlated, coefficients = loader.times("correlation", "coefficient", "correlation times", with_times)
     pick_differences, first_s = loader.times("pick_difference", "travel_time1_s", "pick differences", with_times)
@@ -75,7 +78,13 @@ def load(
 
 
 def _renumbered(rows: Times, rank: Ints) -> Times:
-    return replace(rows, site1=rank[rows.site1], site2=rank[rows.site2])
+    site1 = rank[rows.site1]
+    return replace(rows, site1=site1, site2=site1 if np.array_equal(rows.site1, rows.site2) else rank[rows.site2])
+
+
+def _sorted_by(keys: Sequence[np.ndarray]) -> Ints:
+    """`numpy.lexsort`, spared the keys that are the same for all."""
+    return np.lexsort([keys[0], *(key for key in keys[1:] if (key != key[:1]).any())])
 
 
 def _is_latest(rows: Times, run_id: Ints) -> Bools:
@@ -120,6 +129,7 @@ class _Loader:
         self._streams = streams.by_id(session)
         self.sites = Sites.stored(session, as_of)
         self.file_ids: set[int] = set(np.unique(origins["file_id"]).tolist())
+        self.touching: Sequence[int] | None = None
         self.removed = Tally()
         self.unplaced: set[str] = set()
 
@@ -129,13 +139,13 @@ class _Loader:
         for unwanted in reviews.LEFT_OUT:
             if ids := [pick_id for pick_id, decision in decisions.items() if decision == unwanted]:
                 rows = rows[self.removed.keep(f"picks {unwanted} in review", ~np.isin(rows["id"], ids))]
-        self.file_ids.update(np.unique(rows["file_id"]).tolist())
+        self.file_ids.update(np.flatnonzero(np.bincount(rows["file_id"])).tolist())
         weight = pick_weights(rows["error_s"], rows["weight_code"], rows["source_weight"], rows["file_id"])
         # Of two picks of one phase at one sensor the first is used: of higher priority, not automatic, from the latest
         # run, used by its source, of the greater weight, earlier. Only a priority above 0 lifts an automatic pick over
         # another, as the picks of a merged bulletin have -1.
         unused = ~(np.abs(rows["source_weight"]) > 0)
-        order = np.lexsort(
+        order = _sorted_by(
             (
                 rows["id"],
                 rows["time_us"],
@@ -147,7 +157,7 @@ class _Loader:
                 (rows["is_automatic"] == 1) & (rows["priority"] <= 0),
             )
         )
-        rows, weight = rows[order], weight[order]
+        rows, weight = rows.take(order), weight[order]
         event = self._number[rows["event_id"]]
         site = self._sites(rows["stream_id"], event)
         placed = self._placed(site, "picks")
@@ -155,36 +165,36 @@ class _Loader:
             is_outranked = _is_outranked(rows[placed], site[placed], weight[placed] != 0)
             placed[placed] = self.removed.keep("automatic picks that a manual one outranks", ~is_outranked)
         travel_time_s = (rows["time_us"] - self._time_us[event]) / times.MICROSECONDS
-        return Picks(event, site, rows["phase"], travel_time_s, weight).take(placed), rows[placed]
+        picks = Picks(event, site, rows["phase"].copy(), travel_time_s, weight)
+        return picks.take(placed), rows if placed.all() else rows[placed]
 
     def times(self, kind: str, extra: str, name: str, is_wanted: bool) -> tuple[Times, Floats]:
         """Also returns the column `extra`."""
         event_ids = self._event_ids if is_wanted else self._event_ids[:0]
-        pairs = self._of_wanted_runs(arrays.pairs(self._session, kind, event_ids, self._as_of), f"pairs of {name}")
+        pairs = arrays.pairs(self._session, kind, event_ids, self._as_of, self.touching)
+        pairs = self._of_wanted_runs(pairs, f"pairs of {name}")
         self.file_ids.update(np.unique(pairs["file_id"]).tolist())
         rows = arrays.differential_times(self._session, pairs["id"], extra)
         counts = np.diff(np.searchsorted(rows["pair_id"], pairs["id"]), append=len(rows["pair_id"]))
         events = [self._number[pairs[f"event{end}_id"]] for end in (1, 2)]
         shift1_s, shift2_s = (
-            np.repeat((pairs[f"time{end}_us"] - self._time_us[event]) / times.MICROSECONDS, counts)
-            for end, event in enumerate(events, 1)
+            (pairs[f"time{end}_us"] - self._time_us[event]) / times.MICROSECONDS for end, event in enumerate(events, 1)
         )
         event1, event2 = (np.repeat(event, counts) for event in events)
         site1, site2 = (self._sites(rows["stream_id"], event) for event in (event1, event2))
         placed = self._placed(np.minimum(site1, site2), name)
-        weight = np.where(np.isnan(rows["weight"]), 1.0, rows["weight"])
-        found = Times(
-            *(event1, event2, site1, site2, rows["wave"]),
-            *(rows["dt_s"] + (shift1_s - shift2_s), weight, np.full(len(weight), np.nan)),
-        )
-        values = rows[extra] + shift1_s if kind == "pick_difference" else rows[extra]
+        rows["weight"][np.isnan(rows["weight"])] = 1.0
+        rows["dt_s"] += np.repeat(shift1_s - shift2_s, counts)
+        unknown = np.broadcast_to(np.nan, len(placed))
+        found = Times(event1, event2, site1, site2, rows["wave"], rows["dt_s"], rows["weight"], unknown)
+        values = rows[extra] + np.repeat(shift1_s, counts) if kind == "pick_difference" else rows[extra]
         if len(pairs) and len(gone := correlations.withdrawn(self._session, self._as_of, self._without_runs)):
             own, withdrawn = (r["pair_id"] << 24 | r["stream_id"] << 1 | r["wave"] for r in (rows, gone))
             placed[placed] = self.removed.keep(f"{name} that a later run refused", ~np.isin(own[placed], withdrawn))
         if len(np.unique(pairs["run_id"])) > 1:
             is_latest = _is_latest(found.take(placed), np.repeat(pairs["run_id"], counts)[placed])
             placed[placed] = self.removed.keep(f"{name} that a later run replaced", is_latest)
-        return found.take(placed), values[placed]
+        return found.take(placed), values if placed.all() else values[placed]
 
     def _of_wanted_runs(self, rows: np.ndarray, name: str) -> np.ndarray:
         if not self._without_runs:

@@ -54,7 +54,7 @@ def _of_masters(data: Data, rows: Differences, master_of: Ints, name: str, tally
     event1, event2 = data.rays.event[rows.ray1], data.rays.event[rows.ray2]
     is_turned = master_of[event2] == event1
     ray1, ray2 = np.where(is_turned, rows.ray2, rows.ray1), np.where(is_turned, rows.ray1, rows.ray2)
-    turned = Differences(ray1, ray2, np.where(is_turned, -rows.dt_s, rows.dt_s), rows.weight, rows.kind)
+    turned = Differences(ray1, ray2, rows.kind, np.where(is_turned, -rows.dt_s, rows.dt_s), rows.weight)
     return turned.take(tally.keep(f"{name} of pairs without the master", is_turned | (master_of[event1] == event2)))
 
 
@@ -67,4 +67,4 @@ def _of_picks(data: Data, master_of: Ints) -> Differences:
     own, master = readings.take(paired), readings.take(other[paired])
     weight = 1 / np.hypot(1 / own.weight, 1 / master.weight)
     kind = (2 * PICK + (data.rays.phase[own.ray] & 1)).astype(np.uint8)
-    return Differences(own.ray, master.ray, own.travel_time_s - master.travel_time_s, weight, kind)
+    return Differences(own.ray, master.ray, kind, own.travel_time_s - master.travel_time_s, weight)

@@ -7,8 +7,7 @@ import numpy as np
 from catalog.science.master_event import solver
 from catalog.science.master_event.links import link
 from catalog.science.relocation import stopping, uncertainty
-from catalog.science.relocation.data import CORRELATION, SOURCES, Data, prepare
-from catalog.science.relocation.double_difference import lag_agreement
+from catalog.science.relocation.data import CORRELATION, SOURCES, Data, lag_agreement, prepare
 from catalog.science.relocation.problem import Bools, Floats, Ints, Positions, Problem, Tally, group_medians, sum_by
 from catalog.science.relocation.rays import DEPTH, TIME, Traced, cartesian_km, gaps_deg, trace
 from catalog.science.relocation.settings import Settings

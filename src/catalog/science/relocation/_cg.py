@@ -92,3 +92,41 @@ def remove_drift(share: Array, free: Array, cluster: Array, sums: Array, x: Arra
                     x[event, a] -= share[event, b, a] * sums[cluster[event], b]
             else:
                 x[event, a] -= free[event, a] * sums[cluster[event], a]
+
+
+@njit(cache=True, nogil=True, error_model="numpy")
+def invert(blocks: Array) -> None:
+    """In place, by Gauss and Jordan. Positive definite blocks need no pivoting."""
+    for n in range(len(blocks)):
+        for a in range(4):
+            scale, blocks[n, a, a] = 1 / blocks[n, a, a], 1.0
+            for b in range(4):
+                blocks[n, a, b] *= scale
+            for row in range(4):
+                if row != a:
+                    factor, blocks[n, row, a] = blocks[n, row, a], 0.0
+                    for b in range(4):
+                        blocks[n, row, b] -= factor * blocks[n, a, b]
+
+
+@njit(cache=True, nogil=True)
+def choose(a: Array, b: Array, strength: Array, strongest: Array, chosen: Array) -> None:
+    """For each node the other end of its strongest link, and of equal ones the lowest."""
+    for pair in range(len(a)):
+        for node, other in ((a[pair], b[pair]), (b[pair], a[pair])):
+            if strength[pair] > strongest[node] or (strength[pair] == strongest[node] and other < chosen[node]):
+                strongest[node], chosen[node] = strength[pair], other
+
+
+@njit(cache=True, nogil=True)
+def contract(label: Array, first: int, pair: Array, a: Array, b: Array, strength: Array, inside: Array) -> int:
+    """Give the links' ends their labels. Those within one label are entered `inside` it; the rest move to the front."""
+    left = 0
+    for n in range(len(pair)):
+        one, other = label[a[n]], label[b[n]]
+        if one == other:
+            inside[pair[n]] = first + one
+        else:
+            pair[left], a[left], b[left], strength[left] = pair[n], one, other, strength[n]
+            left += 1
+    return left

@@ -1,6 +1,7 @@
 """The compiled loops over observations.
 
-Observations lie pair after pair, `first[p]:first[p + 1]` being those of pair p. Each output element is summed by one
+Observations lie pair after pair, `first[p]:first[p + 1]` being those of pair p. A loop takes a list of `pairs`, whose
+residuals and precisions lie end to end, from `begin[0]`, `begin[1]` and so on. Each output element is summed by one
 thread in a fixed order, so results do not depend on the number of threads.
 """
 
@@ -8,99 +9,141 @@ from typing import Any
 
 import numpy as np
 from numba import njit, prange
+from numba.extending import register_jitable
 from numpy.typing import NDArray
 
 Array = NDArray[Any]
+Four = tuple[float, float, float, float]
+
+_inlined = register_jitable(error_model="numpy", no_cfunc_wrapper=True, forceinline=True)
 
 
-@njit(cache=True)
-def common_picks(first_pick: Array, slot: Array, event1: Array, event2: Array, pick1: Array, pick2: Array) -> Array:
-    """How many slots each pair of events shares. The matches are listed too, unless `pick1` is empty."""
+@njit(cache=True, nogil=True)
+def common_picks(
+    first_pick: Array, slot: Array, label: Array, event1: Array, event2: Array, label1: Array, label2: Array
+) -> Array:
+    """How many slots each pair of events shares. The labels of the matches are listed too, unless `label1` is empty."""
     counts = np.zeros(len(event1), np.int64)
-    found = 0
+    found, room = 0, len(label1)
     for pair in range(len(event1)):
-        a, b = first_pick[event1[pair]], first_pick[event2[pair]]
-        a_end, b_end = first_pick[event1[pair] + 1], first_pick[event2[pair] + 1]
+        a, b = np.uintp(first_pick[event1[pair]]), np.uintp(first_pick[event2[pair]])
+        a_end, b_end = np.uintp(first_pick[event1[pair] + 1]), np.uintp(first_pick[event2[pair] + 1])
+        before = found
         while a < a_end and b < b_end:
             slot_a, slot_b = slot[a], slot[b]
-            if slot_a == slot_b:
-                if len(pick1):
-                    pick1[found], pick2[found] = a, b
-                    found += 1
-                counts[pair] += 1
-            a += slot_a <= slot_b
-            b += slot_b <= slot_a
+            if found < room:  # overwritten unless they match, which is quicker than asking
+                label1[found], label2[found] = label[a], label[b]
+            found += slot_a == slot_b
+            a += np.uintp(slot_a <= slot_b)
+            b += np.uintp(slot_b <= slot_a)
+        counts[pair] = found - before
     return counts
 
 
-@njit(cache=True, parallel=True)
-def residuals(ray1: Array, ray2: Array, dt_s: Array, arrival_s: Array, out: Array) -> None:
-    for n in prange(len(dt_s)):
-        out[n] = dt_s[n] - (arrival_s[ray1[n]] - arrival_s[ray2[n]])
+@_inlined
+def student(residual_s: Any, reading: Any, path: Any, repeats: Any, is_pick: bool, freedom: float) -> Any:
+    """The Student-t precision of a residual whose squared scale is `reading` plus `path`.
+
+    An error that `repeats` observations share counts once: the path's always, and a pick's own too.
+    """
+    variance = reading + path
+    effective = (reading * repeats if is_pick else reading) + path * repeats
+    return (freedom + 1) * variance / ((freedom * variance + residual_s * residual_s) * effective)
 
 
-@njit(cache=True, parallel=True)
-def student_precisions(
+@njit(cache=True, parallel=True, error_model="numpy")
+def weigh(
+    pairs: Array,
+    begin: Array,
     first: Array,
+    ray1: Array,
+    ray2: Array,
     kind: Array,
-    excess: Array,
-    repeats: Array,
-    residual_s: Array,
+    by_ray: bool,
+    time_s: Array,
+    weight: Array,
+    uses: Array,
+    arrival_s: Array,
     separation_km: Array,
     terms: Array,
     freedom: float,
     limit: float,
+    wants_beyond: bool,
+    residual_s: Array,
     precision: Array,
     beyond: Array,
 ) -> None:
-    """Student-t weights, made negative past `limit` squared scales; `beyond` counts those for each pair and source.
+    """Residuals, and the precisions of those within `limit` squared scales, or else of the others, which are counted.
 
-    An error that `repeats` observations share counts once: the path's always, and a pick's own too.
+    `time_s` and `weight` are those of the rows or, `by_ray`, the travel times and variances of the rays' picks.
     """
-    for pair in prange(len(separation_km)):
+    for number in prange(len(pairs)):
+        pair, out, count = pairs[number], np.uintp(begin[number]), 0
         square_km2 = separation_km[pair] ** 2
         for n in range(np.uintp(first[pair]), np.uintp(first[pair + 1])):
-            k = kind[n]
-            reading, path = terms[k, 0] + terms[k, 1] * excess[n], terms[k, 2] * square_km2
-            variance, square = reading + path, residual_s[n] ** 2
-            effective = (reading * repeats[n] if k >= 2 else reading) + path * repeats[n]
-            precision[n] = (freedom + 1) * variance / ((freedom * variance + square) * effective)
-            if square > limit * variance:
-                precision[n] = -precision[n]
-                beyond[pair, k // 2] += 1
+            i, j, k = np.uintp(ray1[n]), np.uintp(ray2[n]), np.uintp(kind[n])
+            if by_ray:
+                dt_s, claimed = time_s[i] - time_s[j], (weight[i] + weight[j]) / 2
+            else:
+                dt_s, claimed = time_s[n], 1 / max(weight[n] * weight[n], 1e-12)
+            residual = dt_s - (arrival_s[i] - arrival_s[j])
+            reading, path = terms[k, 0] + terms[k, 1] * (claimed * terms[k, 3] - 1), terms[k, 2] * square_km2
+            is_beyond = residual * residual > limit * (reading + path)
+            full = student(residual, reading, path, (uses[i] + uses[j] + 2) / 4, kind[n] >= 2, freedom)
+            residual_s[out], precision[out] = residual, full if is_beyond == wants_beyond else 0.0
+            count += is_beyond
+            out += np.uintp(1)
+        beyond[pair] = count
 
 
-@njit(cache=True)
-def reject(first: Array, kind: Array, spared: Array, precision: Array) -> None:
-    """Negative precisions become zero, or positive again where the pair's data of that source are spared."""
-    for pair in range(len(spared)):
-        for n in range(np.uintp(first[pair]), np.uintp(first[pair + 1])):
-            if precision[n] < 0:
-                precision[n] = -precision[n] if spared[pair, kind[n] // 2] else 0.0
+@njit(cache=True, nogil=True)
+def count_uses(ray1: Array, ray2: Array, uses: Array) -> None:
+    for n in range(len(ray1)):
+        uses[ray1[n]] += 1
+        uses[ray2[n]] += 1
+
+
+@njit(cache=True, fastmath=True)
+def totals(residual_s: Array, precision: Array) -> Four:
+    """The number kept, and their sums of r^2, w and w^2 r^2, with w^2 the precision."""
+    kept = squares = weights = weighted_squares = 0.0
+    for n in range(len(precision)):
+        is_kept, square = 1.0 if precision[n] > 0 else 0.0, residual_s[n] * residual_s[n]
+        kept += is_kept
+        squares += is_kept * square
+        weights += np.sqrt(precision[n])
+        weighted_squares += precision[n] * square
+    return kept, squares, weights, weighted_squares
 
 
 @njit(cache=True)
 def ray_sums(
-    ray1: Array, ray2: Array, kind: Array, residual_s: Array, precision: Array, sums: Array, totals: Array
+    pairs: Array,
+    first: Array,
+    ray1: Array,
+    ray2: Array,
+    kind: Array,
+    event: Array,
+    residual_s: Array,
+    precision: Array,
+    by_ray: Array,
+    by_event: Array,
 ) -> None:
-    """For each ray and source, the precision and the pull (precision times residual) of its observations.
-
-    `totals` gets, for each source: the number kept, and the sums of r^2, w and w^2 r^2, with w^2 the precision.
-    """
-    for n in range(len(kind)):
-        if precision[n] > 0:
-            source, pull = kind[n] // 2, precision[n] * residual_s[n]
-            sums[ray1[n], source, 0] += precision[n]
-            sums[ray1[n], source, 1] += pull
-            sums[ray2[n], source, 0] += precision[n]
-            sums[ray2[n], source, 1] -= pull
-            totals[source, 0] += 1
-            totals[source, 1] += residual_s[n] ** 2
-            totals[source, 2] += np.sqrt(precision[n])
-            totals[source, 3] += pull * residual_s[n]
+    """Of the observations kept: each ray's precision and pull (precision times residual), and for each event and kind
+    their number and sum of squares."""
+    at = 0
+    for pair in pairs:
+        for n in range(first[pair], first[pair + 1]):
+            if precision[at] > 0:
+                for ray, sign in ((ray1[n], 1.0), (ray2[n], -1.0)):
+                    by_ray[ray, 0] += precision[at]
+                    by_ray[ray, 1] += sign * precision[at] * residual_s[at]
+                    by_event[event[ray], kind[n], 0] += 1
+                    by_event[event[ray], kind[n], 1] += residual_s[at] ** 2
+            at += 1
 
 
-@njit(cache=True)
+@njit(cache=True, nogil=True)
 def event_blocks(event: Array, gradient: Array, precision: Array, pull: Array, blocks: Array, forces: Array) -> None:
     for ray in range(len(event)):
         for a in range(4):
@@ -109,59 +152,111 @@ def event_blocks(event: Array, gradient: Array, precision: Array, pull: Array, b
                 blocks[event[ray], a, b] += precision[ray] * gradient[ray, a] * gradient[ray, b]
 
 
-@njit(inline="always")
-def _add(blocks: Array, pair: int, row: int, factor: float, g0: float, g1: float, g2: float, g3: float) -> None:
-    blocks[pair, row, 0] += factor * g0
-    blocks[pair, row, 1] += factor * g1
-    blocks[pair, row, 2] += factor * g2
-    blocks[pair, row, 3] += factor * g3
+@_inlined
+def _plus(total: Four, factor: float, g: Four) -> Four:
+    return total[0] + factor * g[0], total[1] + factor * g[1], total[2] + factor * g[2], total[3] + factor * g[3]
+
+
+@_inlined
+def _outer(total: Any, factor: float, g: Four, h: Four, pull: float) -> Any:
+    """Rows 0-3 sum factor g h', and row 4 pull h. As tuples they stay in registers."""
+    return (
+        _plus(total[0], factor * g[0], h),
+        _plus(total[1], factor * g[1], h),
+        _plus(total[2], factor * g[2], h),
+        _plus(total[3], factor * g[3], h),
+        _plus(total[4], pull, h),
+    )
 
 
 @njit(cache=True, parallel=True)
-def pair_blocks(
+def pair_sums(
+    pairs: Array,
+    begin: Array,
     first: Array,
     ray1: Array,
     ray2: Array,
-    kind: Array,
     residual_s: Array,
     precision: Array,
     gradient: Array,
-    midway: Array,
-    blocks: Array,
-    shared: Array,
+    midway: bool,
+    slot: Array,
+    pair_blocks: Array,
+    ends: Array,
 ) -> None:
-    """The blocks that join two events, as sums of -precision g1 g2'.
-
-    Observations of a `midway` source take the mean g of the two gradients, and go to `shared` instead: its rows 0-3
-    sum precision g g', and its row 4 precision residual g.
-    """
-    for pair in prange(len(blocks)):
+    """Add -precision g1 g2' to each pair's block, which is at `slot`. `ends` gets what the pair adds to the block and
+    the force of either event. `midway` takes the mean of the two gradients for both."""
+    for number in prange(len(pairs)):
+        pair, at = pairs[number], np.uintp(begin[number])
+        zero = (0.0, 0.0, 0.0, 0.0)
+        one = other = between = (zero, zero, zero, zero, zero)
         for n in range(np.uintp(first[pair]), np.uintp(first[pair + 1])):
-            i, j, w = np.uintp(ray1[n]), np.uintp(ray2[n]), precision[n]
-            g0, g1, g2, g3 = gradient[j, 0], gradient[j, 1], gradient[j, 2], gradient[j, 3]
-            h0, h1, h2, h3 = gradient[i, 0], gradient[i, 1], gradient[i, 2], gradient[i, 3]
-            if midway[kind[n] // 2]:
-                g0, g1, g2, g3 = (g0 + h0) / 2, (g1 + h1) / 2, (g2 + h2) / 2, (g3 + h3) / 2
-                _add(shared, pair, 0, w * g0, g0, g1, g2, g3)
-                _add(shared, pair, 1, w * g1, g0, g1, g2, g3)
-                _add(shared, pair, 2, w * g2, g0, g1, g2, g3)
-                _add(shared, pair, 3, w * g3, g0, g1, g2, g3)
-                _add(shared, pair, 4, w * residual_s[n], g0, g1, g2, g3)
+            i, j, w = np.uintp(ray1[n]), np.uintp(ray2[n]), precision[at]
+            g = gradient[i, 0], gradient[i, 1], gradient[i, 2], 1.0
+            h = gradient[j, 0], gradient[j, 1], gradient[j, 2], 1.0
+            pull = w * residual_s[at]
+            if midway:
+                g = (g[0] + h[0]) / 2, (g[1] + h[1]) / 2, (g[2] + h[2]) / 2, 1.0
             else:
-                _add(blocks, pair, 0, -w * h0, g0, g1, g2, g3)
-                _add(blocks, pair, 1, -w * h1, g0, g1, g2, g3)
-                _add(blocks, pair, 2, -w * h2, g0, g1, g2, g3)
-                _add(blocks, pair, 3, -w * h3, g0, g1, g2, g3)
+                other, between = _outer(other, w, h, h, pull), _outer(between, w, g, h, 0.0)
+            one = _outer(one, w, g, g, pull)
+            at += np.uintp(1)
+        if midway:
+            other = between = one
+        for a in range(5):
+            for b in range(4):
+                ends[number, 0, a, b], ends[number, 1, a, b] = one[a][b], other[a][b]
+                if a < 4:
+                    pair_blocks[slot[pair], a, b] -= between[a][b]
 
 
 @njit(cache=True)
-def add_shared(event1: Array, event2: Array, shared: Array, pair_blocks: Array, blocks: Array, forces: Array) -> None:
-    for pair in range(len(shared)):
-        i, j = event1[pair], event2[pair]
+def add_ends(pairs: Array, event1: Array, event2: Array, ends: Array, blocks: Array, forces: Array) -> None:
+    for number in range(len(pairs)):
+        i, j = event1[pairs[number]], event2[pairs[number]]
         for a in range(4):
-            forces[i, a] += shared[pair, 4, a]
-            forces[j, a] -= shared[pair, 4, a]
+            forces[i, a] += ends[number, 0, 4, a]
+            forces[j, a] -= ends[number, 1, 4, a]
             for b in range(4):
-                blocks[i, a, b] += shared[pair, a, b]
-                blocks[j, a, b] += shared[pair, a, b]
-                pair_blocks[pair, a, b] -= shared[pair, a, b]
+                blocks[i, a, b] += ends[number, 0, a, b]
+                blocks[j, a, b] += ends[number, 1, a, b]
+
+
+@njit(cache=True, error_model="numpy")
+def ray_forces(
+    pairs: Array,
+    first: Array,
+    ray1: Array,
+    ray2: Array,
+    residual_s: Array,
+    precision: Array,
+    gradient: Array,
+    midway: bool,
+    by_ray: Array,
+    is_delay: bool,
+    forces: Array,
+) -> None:
+    """Add each observation's force to its two rays. `by_ray` holds their leverages, for which the residual is made
+    larger; or delays, whose difference takes its place."""
+    at, mixed = np.uintp(0), 0.5 if midway else 0.0
+    for pair in pairs:
+        for n in range(np.uintp(first[pair]), np.uintp(first[pair + 1])):
+            i, j = np.uintp(ray1[n]), np.uintp(ray2[n])
+            if is_delay:
+                pull = precision[at] * (by_ray[i] - by_ray[j])
+            else:
+                pull = precision[at] * residual_s[at] / np.sqrt(1 - (by_ray[i] + by_ray[j]) / 2)
+            for a in range(3):
+                shift = mixed * (gradient[j, a] - gradient[i, a])
+                forces[i, a] += pull * (gradient[i, a] + shift)
+                forces[j, a] -= pull * (gradient[j, a] - shift)
+            forces[i, 3] += pull
+            forces[j, 3] -= pull
+            at += np.uintp(1)
+
+
+@njit(cache=True, nogil=True)
+def scaled_sums(event: Array, site: Array, phase: Array, factor: Array, by_ray: Array, by_event: Array) -> None:
+    for ray in range(len(event)):
+        for a in range(4):
+            by_event[event[ray], a] += factor[site[ray], phase[ray] & 1] * by_ray[ray, a]

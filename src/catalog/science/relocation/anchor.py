@@ -17,10 +17,14 @@ class Anchor:
     The master's coordinates are not one more row among the data: on real data the model's errors push a cluster
     harder than one event's times can hold it, and it would tear loose. The cluster is moved as a whole instead, to
     the weighted mean of where the master and where the starting centroid would put it.
+
+    Fixed events hold their cluster themselves.
     """
 
-    def __init__(self, frame: Frame, settings: Settings, master: int | None) -> None:
-        self._master = master
+    def __init__(self, frame: Frame, settings: Settings, master: int | None, background: Ints) -> None:
+        """`background` has the number of its cluster for each fixed event, and 0 for the others."""
+        self._background, self.is_fixed = background, background > 0
+        self.master = master
         self._trust = settings.master_weight / (settings.master_weight + 1)
         self._fix_depth = settings.fix_depth
         self._target: Floats = np.zeros(4)
@@ -29,23 +33,37 @@ class Anchor:
 
     def hold(self, offsets: Floats, cluster: Ints, *, centroids: bool = True) -> Floats:
         """The offsets from the start, with each cluster shifted back. Events of cluster 0 are left alone."""
+        cluster = self.floating(cluster)
         held, weight = offsets.copy(), _soundness(offsets, cluster)
         for axis in range(4):
             if axis == DEPTH and self._fix_depth:
                 continue
             mean = np.bincount(cluster, weight * offsets[:, axis]) / np.maximum(np.bincount(cluster, weight), 1e-9)
             shift = -mean if centroids else np.zeros_like(mean)
-            if self._master is not None and axis != TIME:
-                own = cluster[self._master]
-                miss = self._target[axis] - offsets[self._master, axis]
+            if self.master is not None and axis != TIME:
+                own = cluster[self.master]
+                miss = self._target[axis] - offsets[self.master, axis]
                 shift[own] = self._trust * miss - (1 - self._trust) * mean[own]
             shift[0] = 0.0
             held[:, axis] += shift[cluster]
         return held
 
+    def floating(self, cluster: Ints) -> Ints:
+        """The clusters, with 0 for those that have a fixed event."""
+        return np.where(np.bincount(cluster, self.is_fixed)[cluster] > 0, 0, cluster)
+
+    def numbered(self, cluster: Ints) -> Ints:
+        """The clusters of the events that moved. One with fixed events has the lowest of their numbers, and one
+        without comes after all those."""
+        if not self.is_fixed.any():
+            return cluster
+        number = np.arange(cluster.max() + 1) + self._background.max()
+        np.minimum.at(number, cluster[self.is_fixed], self._background[self.is_fixed])
+        return number[cluster] * ((cluster > 0) & ~self.is_fixed)
+
     def free(self, cluster: Ints) -> Bools:
         """(events, 4): the unknowns that may change."""
-        free = np.repeat(cluster[:, None] > 0, 4, axis=1)
+        free = np.repeat(((cluster > 0) & ~self.is_fixed)[:, None], 4, axis=1)
         free[:, DEPTH] &= not self._fix_depth
         return free
 

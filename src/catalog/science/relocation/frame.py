@@ -38,6 +38,13 @@ class Frame:
         """Rays' gradients by the offsets, from those by true east and north at their events."""
         return _turned(local, _bearing(positions)[event]) if self._is_polar else local
 
+    def local(self, covariance: Floats, positions: Positions) -> Floats:
+        """Covariances by true east and north at their events, from those by the offsets."""
+        if not self._is_polar:
+            return covariance
+        back = -_bearing(positions)[:, None]
+        return _turned(_turned(covariance, back).transpose(0, 2, 1), back)
+
 
 def _bearing(positions: Positions) -> Floats:
     return np.radians(geodesy.distance_azimuth(positions.latitude, positions.longitude, 0.0, 0.0)[1])

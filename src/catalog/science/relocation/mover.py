@@ -2,12 +2,11 @@
 
 import numpy as np
 
-from catalog.science.relocation import noise, normal, solver
-from catalog.science.relocation.data import PICK
-from catalog.science.relocation.normal import Fit
-from catalog.science.relocation.observations import Observations
+from catalog.science.relocation import noise, normal
+from catalog.science.relocation.normal import Equations
 from catalog.science.relocation.problem import Floats, Ints, group_medians
-from catalog.science.relocation.rays import DEPTH
+from catalog.science.relocation.rays import DEPTH, TIME
+from catalog.science.relocation.solver import Solver
 from catalog.science.relocation.state import Job
 
 # How far a starting location is taken to be from the truth: east, north and depth in km, and time in s, with heavy
@@ -17,7 +16,7 @@ _MAX_STEP_KM = 5.0
 _TOLERANCE = 1e-2
 # Correlation times are so precise that the slight difference between two neighbours' rays, times the errors of the
 # velocity model, would drive whole knots of events hundreds of metres. So they say nothing of where a pair is.
-_MIDWAY = np.array([True, False])
+MIDWAY = (True, False)
 
 
 class Mover:
@@ -27,6 +26,7 @@ class Mover:
         self._job = job
         self._cluster = cluster
         self._free = job.anchor.free(cluster)
+        self.moves = self._free[:, TIME]
         highest_km = job.sites.depth_km[job.data.rays.site].min(initial=0.0)
         self._ceiling_km = np.minimum(highest_km - job.start.depth_km, 0.0)  # as an offset
         self._last_pull: Floats = np.zeros(len(cluster))
@@ -35,21 +35,22 @@ class Mover:
         self._pace = 1.0
         self._settle(offsets)
 
-    def move(self, observations: Observations, fitted: Fit, gradient: Floats) -> tuple[Floats, Floats]:
-        """Take one step. Returns it for the linked events, and its size in standard deviations."""
-        event, cluster = self._job.data.rays.event, self._cluster
-        system = normal.equations(observations, fitted, event, gradient, _MIDWAY)
+    def move(self, system: Equations) -> tuple[Floats, Floats]:
+        """Take one step. Returns it for the events that move, and its size in standard deviations."""
+        cluster = self._cluster
         astray = self.offsets - np.column_stack([group_medians(axis, cluster)[cluster] for axis in self.offsets.T])
         stiffness = (noise.FREEDOM + 1) / (noise.FREEDOM * START_SIGMA**2 + astray**2)
         force = -stiffness * astray
         covariance = self._covariance(system.event_blocks, stiffness)
         sigma = np.sqrt(np.einsum("eii->ei", covariance))
-        self._last = covariance * self._free[:, :, None] * self._free[:, None, :], gradient
+        self.covariance = normal.of_free(covariance, self._free)  # of each event, with all others held
         alone = np.einsum("eab,eb->ea", covariance, (system.forces + force) * self._free)  # if no other event moved
 
         free = self._free.copy()
         free[self.at_surface & (alone[:, DEPTH] < 0), DEPTH] = False
-        step = solver.solve(system, free, stiffness, force, cluster, _TOLERANCE)
+        step = Solver(system, free, stiffness, self._job.anchor.floating(cluster)).solve(
+            system.forces + force, _TOLERANCE
+        )
         withheld = self._restraint(alone[:, DEPTH] / sigma[:, DEPTH]) * free[:, DEPTH]
         withheld = covariance[:, DEPTH] * (withheld * alone[:, DEPTH] / sigma[:, DEPTH] ** 2)[:, None]
         step, alone = step - withheld, alone - withheld
@@ -65,18 +66,11 @@ class Mover:
 
         # A correction counts twice: against the neighbours, in relative errors, and whole, in those of the picks.
         relative = np.minimum(np.abs(alone * free), np.abs(step)) / sigma
-        pick_blocks, _ = normal.event_blocks(event, gradient, fitted.ray_precision[:, PICK], len(cluster))
-        whole = np.abs(step) / np.sqrt(np.einsum("eii->ei", self._covariance(pick_blocks, stiffness)))
-        return step[cluster > 0], np.maximum(relative, whole)[cluster > 0]
-
-    def spread_s2(self, rays: Ints) -> Floats:
-        """The variance of the times that the last step predicts for these rays."""
-        covariance, gradient = self._last
-        return normal.quadratic_forms(covariance, self._job.data.rays.event[rays], gradient[rays])
+        whole = np.abs(step) / np.sqrt(np.einsum("eii->ei", self._covariance(system.pick_blocks, stiffness)))
+        return step[self.moves], np.maximum(relative, whole)[self.moves]
 
     def _covariance(self, blocks: Floats, stiffness: Floats) -> Floats:
-        free_blocks = blocks * self._free[:, :, None] * self._free[:, None, :]
-        return np.linalg.inv(free_blocks + stiffness[:, :, None] * np.eye(4))
+        return normal.inverted(normal.of_free(blocks, self._free), stiffness)
 
     def _restraint(self, pull_in_sigmas: Floats) -> Floats:
         """The part of each event's own depth correction to withhold; its share in its neighbours' motion is left.

@@ -41,7 +41,11 @@ def sample(rows: Ints) -> Ints:
     return rows[np.sort(np.random.default_rng(0).choice(len(rows), SAMPLE, replace=False))]
 
 
+def claimed_variance(weight: Floats) -> Floats:
+    return 1 / np.maximum(weight * weight, 1e-12)
+
+
 def excess_variance(weight: Floats) -> Floats:
     """How much more variance the weights claim for each datum than for the best, which have 1."""
-    variance = np.clip(np.abs(weight), 1e-6, None) ** -2
+    variance = claimed_variance(weight)
     return variance / variance.min() - 1 if len(weight) else variance

@@ -11,6 +11,7 @@ from catalog.science.traveltime.model import VelocityModel
 Floats = NDArray[np.floating[Any]]
 Ints = NDArray[np.integer[Any]]
 Bools = NDArray[np.bool_]
+_FEW_GROUPS = 12  # for which selecting is quicker than sorting
 
 
 @dataclass(frozen=True, eq=False)
@@ -20,8 +21,8 @@ class Columns:
     def __len__(self) -> int:
         return len(getattr(self, fields(self)[0].name))
 
-    def take(self, rows: Ints | Bools) -> Self:
-        if rows.dtype == bool and rows.all():
+    def take(self, rows: Ints | Bools | slice) -> Self:
+        if not isinstance(rows, slice) and rows.dtype == bool and rows.all():
             return self
         return type(self)(*(getattr(self, field.name)[rows] for field in fields(self)))
 
@@ -94,7 +95,9 @@ def group_medians(values: Floats, group: Ints, count: int = 0) -> Floats:
     filled = np.flatnonzero(sizes)
     if len(filled) == 1:
         medians[filled] = np.median(values)
-    elif len(filled):
+    elif len(filled) <= _FEW_GROUPS:
+        medians[filled] = [np.median(values[group == number]) for number in filled]
+    else:
         ranked, begin, sizes = values[np.lexsort((values, group))], (np.cumsum(sizes) - sizes)[filled], sizes[filled]
         medians[filled] = (ranked[begin + (sizes - 1) // 2] + ranked[begin + sizes // 2]) / 2
     return medians

@@ -1,11 +1,11 @@
 """The rows of the iteration table."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
-from catalog.science.relocation.normal import Fit
 from catalog.science.relocation.problem import Floats, Ints
 
 
@@ -29,19 +29,47 @@ class Iteration:
     median_step_km: float | None
 
 
-def describe(stage: str, iteration: int, events: int, fitted: Fit, given: Ints, step: Floats | None) -> Iteration:
-    """`given` counts each source's data before any rejection; `step` holds the rows of the events that moved."""
-    figures: list[float | None] = []
-    for (kept, squares, weights, weighted_squares), total in zip(fitted.totals.tolist(), given.tolist(), strict=True):
-        if kept:
-            figures += [100 * kept / total, math.sqrt(squares / kept), math.sqrt(weighted_squares * kept) / weights]
-        else:
-            figures += [0.0 if total else None, None, None]
-    step_km = float(np.median(np.linalg.norm(step[:, :3], axis=1))) if step is not None and len(step) else None
-    return Iteration(stage, iteration, events, *figures, step_km)  # type: ignore[call-arg]
+@dataclass(frozen=True, eq=False)
+class Standing:
+    """The sums behind a row, which can be added to those of other clusters."""
+
+    stage: str
+    iteration: int
+    events: int
+    totals: Floats  # as in `normal.Equations`
+    given: Ints  # each source's data before any rejection
+    steps_km: Floats  # of the events that moved
+
+    @property
+    def misfit_s(self) -> float:
+        """The unweighted RMS of all data kept."""
+        kept, squares = self.totals.sum(axis=0)[:2]
+        return math.sqrt(squares / max(kept, 1))
+
+    def row(self) -> Iteration:
+        figures: list[float | None] = []
+        for (kept, squares, weights, weighted), total in zip(self.totals.tolist(), self.given.tolist(), strict=True):
+            if kept:
+                figures += [100 * kept / total, math.sqrt(squares / kept), math.sqrt(weighted * kept) / weights]
+            else:
+                figures += [0.0 if total else None, None, None]
+        step_km = float(np.median(self.steps_km)) if len(self.steps_km) else None
+        return Iteration(self.stage, self.iteration, self.events, *figures, step_km)  # type: ignore[call-arg]
 
 
-def misfit_s(fitted: Fit) -> float:
-    """The unweighted RMS of all data kept."""
-    kept, squares = fitted.totals.sum(axis=0)[:2]
-    return math.sqrt(squares / max(kept, 1))
+def standing(stage: str, iteration: int, events: int, totals: Floats, given: Ints, step: Floats | None) -> Standing:
+    steps_km = np.empty(0) if step is None else np.linalg.norm(step[:, :3], axis=1)
+    return Standing(stage, iteration, events, totals, given, steps_km.astype(np.float32))
+
+
+def table(parts: Sequence[Sequence[Standing]]) -> list[Iteration]:
+    """One table for parts that were solved apart. One that has stopped keeps its last fit, and takes no step."""
+    parts, rows = [part for part in parts if part], []
+    for number in range(max(map(len, parts), default=0)):
+        running = [part[number] for part in parts if number < len(part)]
+        every = [part[min(number, len(part) - 1)] for part in parts]
+        stage = next((own.stage for own in running if own.stage != "picks"), "picks")
+        sums = (sum(getattr(own, name) for own in every) for name in ("events", "totals", "given"))
+        steps_km = np.concatenate([own.steps_km for own in running])
+        rows.append(Standing(stage, running[0].iteration, *sums, steps_km).row())  # type: ignore[call-arg]
+    return rows

@@ -1,23 +1,29 @@
 """The default scheme: picks first, then all data, under weights that the residuals set."""
 
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from functools import partial
+
 import numpy as np
 
 from catalog.science.relocation import noise, normal, progress, stopping
-from catalog.science.relocation.data import CORRELATION, Differences
-from catalog.science.relocation.mover import Mover
-from catalog.science.relocation.normal import Fit
-from catalog.science.relocation.observations import Observations, clusters, group
-from catalog.science.relocation.pairing import pair_neighbours
+from catalog.science.relocation.data import CORRELATION, PICK
+from catalog.science.relocation.linking import link
+from catalog.science.relocation.links import Links
+from catalog.science.relocation.mover import MIDWAY, Mover
+from catalog.science.relocation.normal import Equations, Weighed
 from catalog.science.relocation.problem import Floats, Ints, Tally
+from catalog.science.relocation.progress import Standing
 from catalog.science.relocation.rays import cartesian_km
-from catalog.science.relocation.state import RELOCATED, UNLINKED, Job, Outcome
+from catalog.science.relocation.state import RELOCATED, UNLINKED, Job, Outcome, Trial
 from catalog.science.relocation.weights import RobustWeights
 
 _PICKS_ALONE = 2  # iterations; until then large residuals say more about the start than the data, and none is rejected
 _FIRST_PAIRING = 4  # iterations
+_STEPS_AGAIN = 4  # from the solution to that of resampled data
 
 
-def solve(job: Job) -> Outcome:
+def solve(job: Job, tally: Tally, report: Callable[[Standing], None]) -> Outcome:
     settings = job.settings
     offsets: Floats = np.zeros((len(job.start), 4))
     iteration, step = 0, None
@@ -26,32 +32,26 @@ def solve(job: Job) -> Outcome:
     if settings.data != "correlations" and len(job.data.readings):
         stage = _Stage(job, offsets, Tally())
         while stage.cluster.any() and iteration < min(_FIRST_PAIRING, settings.max_iterations - 1):
-            name = "picks" if iteration < _PICKS_ALONE or not stage.given[CORRELATION] else "joint"
-            step, _ = stage.mover.move(stage.observations, *stage.fit(name, iteration, step))
+            name = "picks" if iteration < _PICKS_ALONE or not stage.links.row_counts[CORRELATION] else "joint"
+            report(stage.fit(name, iteration, step))
+            step, _ = stage.move()
             iteration += 1
         offsets = stage.mover.offsets
         del stage
 
-    stage = _Stage(job, offsets, job.tally)
+    stage = _Stage(job, offsets, tally)
     misfits_s, step_in_sigmas = [], None
     while True:
-        fitted, gradient = stage.fit("final", iteration, step)
-        misfits_s.append(progress.misfit_s(fitted))
+        standing = stage.fit("final", iteration, step)
+        if stage.cluster.any():
+            report(standing)
+        misfits_s.append(standing.misfit_s)
         stopped_by = stopping.reason(
             misfits_s, step_in_sigmas, settings.max_iterations - iteration, settings.misfit_floor_s
         )
         if stopped_by or not stage.cluster.any():
-            return Outcome(
-                offsets=stage.mover.offsets,
-                status=np.where(stage.cluster > 0, RELOCATED, UNLINKED),
-                cluster=stage.cluster,
-                at_surface=stage.mover.at_surface,
-                observations=stage.observations,
-                fit=fitted,
-                stopped_by=stopped_by or "no data",
-                influence=(noise.FREEDOM + 1) / (noise.FREEDOM + 3),
-            )
-        step, step_in_sigmas = stage.mover.move(stage.observations, fitted, gradient)
+            return stage.outcome(stopped_by or "no data")
+        step, step_in_sigmas = stage.move()
         iteration += 1
 
 
@@ -60,56 +60,75 @@ class _Stage:
 
     def __init__(self, job: Job, offsets: Floats, tally: Tally) -> None:
         self._job = job
-        parts = [job.data.correlations] if job.settings.data != "picks" else []
-        if job.settings.data != "correlations":
-            parts += _pick_differences(job, offsets, tally)
-        self.observations, self.cluster = _link(job, parts, tally)
-        self.given = self.observations.source_counts.sum(axis=0)
+        self.links, self.cluster = link(job, offsets, tally)
         self.mover = Mover(job, self.cluster, offsets * (self.cluster > 0)[:, None])
-        self._weights = RobustWeights(self.observations, len(job.data.rays))
+        self._weights = RobustWeights(self.links, job.data.readings, len(job.data.rays))
 
-    def fit(self, name: str, iteration: int, step: Floats | None) -> tuple[Fit, Floats]:
-        """Trace and weigh at the present locations, and report. Returns the fit and the rays' gradients."""
-        job, observations, given = self._job, self.observations, self.given.copy()
-        trial = job.trial(self.mover.offsets)
-        residual_s = observations.residuals_s(trial.arrival_s)
-        separation_km = observations.separations_km(cartesian_km(trial.positions))
-        reject_sigma = job.settings.reject_sigma if iteration >= _PICKS_ALONE else np.inf
-        precision = self._weights.precisions(residual_s, separation_km, reject_sigma, self.mover.spread_s2)
-        if name == "picks":
-            precision *= observations.rows.kind // 2 != CORRELATION
-            given[CORRELATION] = 0
-        fitted = normal.fit(observations, len(job.data.rays), residual_s, precision)
-        if self.cluster.any():
-            job.report(progress.describe(name, iteration, int(np.count_nonzero(self.cluster)), fitted, given, step))
-        return fitted, trial.gradient
+    def fit(self, name: str, iteration: int, step: Floats | None) -> Standing:
+        """Trace and weigh at the present locations."""
+        job, given, first_source = self._job, self.links.row_counts, PICK if name == "picks" else CORRELATION
+        self._trial = trial = job.trial(self.mover.offsets)
+        points_km = cartesian_km(trial.positions)
+        self._reject_sigma = job.settings.reject_sigma if iteration >= _PICKS_ALONE else np.inf
+        self._weights.estimate(trial.arrival_s, points_km)
+        self._weighed = partial(self._weights.weighed, trial.arrival_s, points_km, self._reject_sigma, first_source)
+        self._system = normal.equations(self.links, self._weighed(), trial.gradient, MIDWAY)
+        given[:first_source] = 0
+        return progress.standing(name, iteration, int(self.mover.moves.sum()), self._system.totals, given, step)
+
+    def move(self) -> tuple[Floats, Floats]:
+        """As `Mover.move`, after `fit`."""
+        steps = self.mover.move(self._system)
+        self._weights.note_step(self._spread_s2)
+        del self._system, self._trial, self._weighed  # which the next fit would otherwise hold twice
+        return steps
+
+    def _spread_s2(self, rays: Ints) -> Floats:
+        """The variance of the times that the last step predicts for these rays."""
+        gradient = np.column_stack([self._trial.gradient[rays], np.ones(len(rays))])
+        return normal.quadratic_forms(self.mover.covariance, self._job.data.rays.event[rays], gradient)
+
+    def outcome(self, stopped_by: str) -> Outcome:
+        """After `fit`."""
+        offsets = self.mover.offsets
+        return Outcome(
+            offsets=offsets,
+            status=np.where(self.cluster > 0, RELOCATED, UNLINKED),
+            cluster=self.cluster,
+            at_surface=self.mover.at_surface,
+            stopped_by=stopped_by,
+            links=self.links,
+            weighed=self._weighed,
+            trial=self._trial,
+            system=self._system,
+            midway=MIDWAY,
+            influence=(noise.FREEDOM + 1) / (noise.FREEDOM + 3),
+            again=_Again(self._job, self.links, self.cluster, self._weights, self._reject_sigma, offsets),
+        )
 
 
-def _pick_differences(job: Job, offsets: Floats, tally: Tally) -> list[Differences]:
-    """Imported differences serve only where an event has no picks, or they would count the same picks again."""
-    data = job.data
-    has_picks = np.zeros(len(job.start), bool)
-    has_picks[data.rays.event[data.readings.ray]] = True
-    imported, ray_has_picks = data.pick_differences, has_picks[data.rays.event]
-    needed = ~(ray_has_picks[imported.ray1] & ray_has_picks[imported.ray2])
-    tally.keep("imported pick differences of events whose own picks are used", needed)
-    return [pair_neighbours(data, cartesian_km(job.frame.displaced(offsets)), job.settings), imported.take(needed)]
+@dataclass(frozen=True, eq=False)
+class _Again:
+    """Solves for resampled data, with the pairs and the scales of the solution."""
 
+    job: Job
+    links: Links
+    cluster: Ints
+    weights: RobustWeights
+    reject_sigma: float
+    offsets: Floats
 
-def _link(job: Job, parts: list[Differences], tally: Tally) -> tuple[Observations, Ints]:
-    """Group the data by pair, leave out events with too few rays to be located, and find the clusters."""
-    rays, event_count, settings = job.data.rays, len(job.start), job.settings
-    observations = group(rays, event_count, *parts)
-    if settings.max_pair_deviation_s is not None:
-        dt_s = observations.rows.dt_s
-        deviation_s = np.abs(dt_s - observations.of_pairs(observations.by_pair(dt_s) / observations.counts))
-        wanted = deviation_s <= settings.max_pair_deviation_s
-        observations = observations.keep(wanted, tally, "too far from their pair's mean")
-    while True:
-        rows, in_use = observations.rows, np.zeros(len(rays), bool)
-        in_use[rows.ray1] = in_use[rows.ray2] = True
-        enough = np.bincount(rays.event[in_use], minlength=event_count) >= settings.min_links
-        wanted = enough[observations.event1] & enough[observations.event2]
-        if wanted.all():
-            return observations, clusters(observations.event1, observations.event2, event_count)
-        observations = observations.keep(observations.of_pairs(wanted), tally, "of events with too few links")
+    def __call__(self, site_counts: Floats) -> Floats:
+        mover, ray_counts = Mover(self.job, self.cluster, self.offsets), site_counts[self.job.data.rays.site]
+        for _ in range(_STEPS_AGAIN):
+            mover.move(self._system(self.job.trial(mover.offsets), ray_counts))
+        return mover.offsets
+
+    def _system(self, trial: Trial, ray_counts: Floats) -> Equations:
+        def weighed() -> Iterator[Weighed]:
+            for part in self.weights.weighed(trial.arrival_s, cartesian_km(trial.positions), self.reject_sigma):
+                own = self.links.sources[part.source]
+                part.precision[:] *= ray_counts[own.rows.ray1[own.rows_of(part.pairs)]]
+                yield part
+
+        return normal.equations(self.links, weighed(), trial.gradient, MIDWAY)

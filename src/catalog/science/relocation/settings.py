@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, fields
+from numbers import Integral
 from typing import Literal, get_args
 
 from catalog.errors import SettingsError, option, require
@@ -10,6 +11,7 @@ from catalog.errors import SettingsError, option, require
 Data = Literal["both", "picks", "correlations"]
 Phases = Literal["PS", "P", "S"]
 MAX_NEIGHBOURS = 100
+_MIN_REPLICATES, _MAX_REPLICATES = 5, 5000
 _MIN_COEFFICIENT = 0.7  # as in Console & Giuntini
 _RANGES = {
     "neighbours": (1, MAX_NEIGHBOURS),
@@ -69,3 +71,19 @@ class Settings:
     def changed(self) -> list[str]:
         """The settings that are not at their defaults."""
         return [field.name for field in fields(self) if getattr(self, field.name) != field.default]
+
+
+@dataclass(frozen=True)
+class ErrorSettings:
+    """How the errors of a double-difference relocation are estimated. docs/errors.md explains them."""
+
+    bootstrap: int = 0  # replicates
+    seed: int = 0
+    velocity_error_percent: float = 1.5
+
+    def __post_init__(self) -> None:
+        count, seed, percent = self.bootstrap, self.seed, self.velocity_error_percent
+        is_count = isinstance(count, Integral) and (count == 0 or _MIN_REPLICATES <= count <= _MAX_REPLICATES)
+        require("bootstrap", is_count, count, f"0, or a whole number from {_MIN_REPLICATES} to {_MAX_REPLICATES}")
+        require("seed", isinstance(seed, Integral) and seed >= 0, seed, "a whole number from 0")
+        require("velocity_error_percent", 0 <= percent <= 10, percent, "from 0 to 10")

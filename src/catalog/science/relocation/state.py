@@ -1,19 +1,19 @@
 """What both weighting schemes work with, and what they hand back."""
 
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import NDArray
 
 from catalog.science.relocation.anchor import Anchor
-from catalog.science.relocation.data import Data
+from catalog.science.relocation.data import Data, Differences
 from catalog.science.relocation.frame import Frame
-from catalog.science.relocation.normal import Fit
+from catalog.science.relocation.links import Links
+from catalog.science.relocation.normal import Equations, Weighed
 from catalog.science.relocation.observations import Observations
-from catalog.science.relocation.problem import Bools, Floats, Ints, Positions, Tally
-from catalog.science.relocation.progress import Iteration
-from catalog.science.relocation.rays import TIME, Traced, trace
+from catalog.science.relocation.problem import Bools, Floats, Ints, Positions
+from catalog.science.relocation.rays import TIME, Rays, Traced, trace
 from catalog.science.relocation.settings import Settings
 from catalog.science.traveltime.tracer import Tracer
 
@@ -22,6 +22,7 @@ UNLINKED = "unlinked"
 OTHER_CLUSTER = "other_cluster"
 DATA_REJECTED = "data_rejected"
 AIRQUAKE = "airquake"
+_BATCH_EVENTS = 5000
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,9 +30,17 @@ class Trial:
     """The rays from one set of trial hypocentres."""
 
     positions: Positions
-    traced: Traced
-    gradient: Floats  # of each ray, by the offsets
+    gradient: Floats  # (rays, 3): by the offsets in space
     arrival_s: Floats  # of each ray, after its event's starting origin time
+
+
+@dataclass(frozen=True, eq=False)
+class Batch:
+    """Some of the events and their rays, numbered anew."""
+
+    events: slice
+    rows: Ints | slice  # of the rays among all
+    rays: Rays
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,27 +48,55 @@ class Job:
     start: Positions
     sites: Positions
     data: Data
+    correlations: Observations[Differences]  # those of `data`
     tracer: Tracer
     settings: Settings
     frame: Frame
     anchor: Anchor
-    tally: Tally
-    report: Callable[[Iteration], None]
 
     def trial(self, offsets: Floats) -> Trial:
-        positions, event = self.frame.displaced(offsets), self.data.rays.event
-        traced = trace(self.tracer, self.data.rays, positions, self.sites)
-        gradient = self.frame.gradient(traced.gradient, positions, event)
-        return Trial(positions, traced, gradient, traced.time_s + offsets[event, TIME])
+        positions, count = self.frame.displaced(offsets), len(self.data.rays)
+        gradient, arrival_s = np.empty((count, 3)), np.empty(count)
+        for batch in self.batches():
+            traced, event = self.trace(batch, positions), batch.rays.event
+            gradient[batch.rows] = self.frame.gradient(traced.gradient, positions.take(batch.events), event)[:, :TIME]
+            arrival_s[batch.rows] = traced.time_s + offsets[batch.events, TIME].take(event)
+        return Trial(positions, gradient, arrival_s)
+
+    def batches(self, *, sample_first: bool = False) -> Iterator[Batch]:
+        """All events, a few thousand at a time. With `sample_first`, a batch that stands for all comes before them."""
+        rays, count = self.data.rays, len(self.start)
+        if sample_first and (stride := -(-count // _BATCH_EVENTS)) > 1:
+            sampled = np.flatnonzero((np.arange(count) % stride == 0)[rays.event])
+            own = rays.take(sampled)
+            yield Batch(slice(0, count, stride), sampled, replace(own, event=own.event // stride))
+        for begin in range(0, count, _BATCH_EVENTS):
+            rows = slice(*np.searchsorted(rays.event, np.array([begin, begin + _BATCH_EVENTS], rays.event.dtype)))
+            own = rays.take(rows)
+            yield Batch(slice(begin, begin + _BATCH_EVENTS), rows, replace(own, event=own.event - begin))
+
+    def trace(self, batch: Batch, positions: Positions) -> Traced:
+        return trace(self.tracer, batch.rays, positions.take(batch.events), self.sites)
 
 
 @dataclass(frozen=True, eq=False)
-class Outcome:
+class Placed:
     offsets: Floats  # (events, 4): from the start, in km and s
     status: NDArray[np.str_]
     cluster: Ints
     at_surface: Bools
-    observations: Observations
-    fit: Fit
     stopped_by: str
+
+
+@dataclass(frozen=True, eq=False)
+class Outcome(Placed):
+    """With the data as they are at the solution."""
+
+    links: Links
+    weighed: Callable[[], Iterable[Weighed]]
+    trial: Trial
+    system: Equations
+    midway: tuple[bool, bool]  # as `system` was made
     influence: float  # the mean slope of the weighted residual against the residual, over the mean weight
+    # The offsets, NaN for an event that is lost, if the data of each site count so many times.
+    again: Callable[[Floats], Floats]

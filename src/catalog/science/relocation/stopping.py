@@ -17,6 +17,11 @@ _SWINGS = 4
 _SWING_SIZE = 0.01
 
 
+def least_settled(reasons: Sequence[str]) -> str:
+    """For parts that stopped for these reasons."""
+    return next((reason for reason in (MAX_ITERATIONS, OSCILLATION, MISFIT_FLOOR) if reason in reasons), reasons[0])
+
+
 def reason(
     misfits_s: Sequence[float], step_in_sigmas: Floats | None, iterations_left: int, floor_s: float | None
 ) -> str | None:

@@ -6,9 +6,9 @@ from scipy.spatial import cKDTree
 from catalog.science import geodesy
 from catalog.science.relocation.data import Differences
 from catalog.science.relocation.observations import Observations, group
-from catalog.science.relocation.pairing import Matcher
-from catalog.science.relocation.problem import Bools, Floats, Ints
-from catalog.science.relocation.rays import cartesian_km, gaps_deg
+from catalog.science.relocation.pairing import Matcher, pick_kinds
+from catalog.science.relocation.problem import Bools, Floats, Ints, Tally
+from catalog.science.relocation.rays import cartesian_km, gaps_deg, trace
 from catalog.science.relocation.state import Job
 from catalog.science.relocation.study import Pairing, Study
 
@@ -16,13 +16,15 @@ _SLOWEST_KM_S = np.array([4.0, 2.3])  # P and S: a difference may be the separat
 _SLACK_S = 0.5
 
 
-def study_observations(job: Job, study: Study, pairing: Pairing | None, listed: Bools) -> Observations:
+def study_observations(
+    job: Job, study: Study, pairing: Pairing | None, listed: Bools, tally: Tally
+) -> Observations[Differences]:
     """With no `pairing` the imported pick differences are used. `listed` marks the events that take part."""
-    data, rays, tally = job.data, job.data.rays, job.tally
+    data, rays = job.data, job.data.rays
     parts = [data.correlations] if study.use_correlations else []
     pick_differences, is_listed_site = data.pick_differences, np.zeros(len(job.sites), bool)
     if pairing:
-        walk = _Walk(job, pairing)
+        walk = _Walk(job, pairing, tally)
         pick_differences = walk.differences()
         is_listed_site[rays.site[walk.linking_rays]] = True
         listed = listed & (walk.has_enough_picks | (not study.reads_event_sel))
@@ -44,32 +46,35 @@ def study_observations(job: Job, study: Study, pairing: Pairing | None, listed: 
     limit_km = np.array([first.correlation_separation_km or np.inf, first.pick_separation_km or np.inf])
     separation_km = found.of_pairs(found.separations_km(cartesian_km(start)))
     found = found.keep(separation_km <= limit_km[found.rows.kind // 2], tally, "of pairs beyond the first WDCC or WDCT")
-    return _within_geometry(job, study, found)
+    return _within_geometry(job, study, found, tally)
 
 
-def _within_geometry(job: Job, study: Study, found: Observations) -> Observations:
-    traced = job.trial(np.zeros((len(job.start), 4))).traced
+def _within_geometry(
+    job: Job, study: Study, found: Observations[Differences], tally: Tally
+) -> Observations[Differences]:
+    traced = trace(job.tracer, job.data.rays, job.start, job.sites)
     distance_km = traced.distance_km[found.rows.ray1]
     wanted = (distance_km >= (study.min_station_distance_km or 0)) & (
         distance_km <= (study.max_station_distance_km or np.inf)
     )
-    found = found.keep(wanted, job.tally, "at stations outside MINDS to MAXDS")
+    found = found.keep(wanted, tally, "at stations outside MINDS to MAXDS")
     if study.max_gap_deg is None:
         return found
     pair = found.of_pairs(np.arange(len(found.event1)))
     gap_deg = gaps_deg(traced.azimuth_deg[found.rows.ray1], pair, len(found.event1))
-    return found.keep(gap_deg[pair] <= study.max_gap_deg, job.tally, "of pairs with a gap above MAXGAP")
+    return found.keep(gap_deg[pair] <= study.max_gap_deg, tally, "of pairs with a gap above MAXGAP")
 
 
 class _Walk:
     """Takes the events in order, each outward through its neighbours until it has enough strong links."""
 
-    def __init__(self, job: Job, pairing: Pairing) -> None:
+    def __init__(self, job: Job, pairing: Pairing, tally: Tally) -> None:
         readings, start = job.data.readings, job.start
         wanted = (readings.weight < 0) | (readings.weight >= pairing.min_weight)
-        self._readings = readings.take(job.tally.keep("picks below MINWGHT", wanted))
+        self._readings = readings.take(tally.keep("picks below MINWGHT", wanted))
         self._matcher = Matcher(self._readings, job.data.rays, len(start))
-        self._pairing = pairing
+        self._pairing, self._rays = pairing, job.data.rays
+        self._numbers = np.arange(len(self._readings), dtype=np.int32)
         self._points_km = cartesian_km(start)
         self._epicentres_km = geodesy.cartesian_km(start.latitude, start.longitude, 0.0)
         site = job.data.rays.site[self._readings.ray]
@@ -85,8 +90,9 @@ class _Walk:
         order = np.lexsort((distance_km, ~flagged, pair))
         rank = np.arange(len(order)) - np.searchsorted(pair, pair)
         kept = order[rank < self._pairing.max_times + np.bincount(pair, flagged)[pair]]
-        pick1, pick2 = pick1[kept], pick2[kept]
-        return self._matcher.differences(pick1, pick2, (np.abs(weight[pick1]) + np.abs(weight[pick2])) / 2)
+        one, other = self._readings.take(pick1[kept]), self._readings.take(pick2[kept])
+        dt_s, weight = one.travel_time_s - other.travel_time_s, (np.abs(one.weight) + np.abs(other.weight)) / 2
+        return Differences(one.ray, other.ray, pick_kinds(self._rays, one.ray), dt_s, weight)
 
     def _pairs(self) -> tuple[Ints, Ints]:
         rules = self._pairing
@@ -116,7 +122,8 @@ class _Walk:
     def _usable(self, event1: Ints, event2: Ints) -> tuple[Ints, Ints, Ints, Floats]:
         """The common picks that pass the tests of distance and size: their pair, both picks, and station distance."""
         readings = self._readings
-        pair, pick1, pick2 = self._matcher.match(event1, event2)
+        counts, pick1, pick2 = self._matcher.match(event1, event2, self._numbers)
+        pair = np.repeat(np.arange(len(counts)), counts)
         middle_km = (self._epicentres_km[event1] + self._epicentres_km[event2]) / 2
         distance_km = np.linalg.norm(self._sites_km[pick1] - middle_km[pair], axis=1)
         separation_km = np.linalg.norm(self._points_km[event1] - self._points_km[event2], axis=1)

@@ -8,10 +8,9 @@ import numpy as np
 from catalog.errors import NotFoundError, SettingsError, option, require
 from catalog.science.master_event import solution as master_event
 from catalog.science.master_event.solution import Located
-from catalog.science.relocation.problem import Floats, Ints, Problem
+from catalog.science.relocation.problem import Floats, Ints
 from catalog.science.relocation.settings import Settings
 from catalog.science.relocation.solution import Solution
-from catalog.science.traveltime.model import VelocityModel
 from catalog.store import clouds, events, families, reviews, runs
 from catalog.store.selection import Selection
 from catalog.store.session import Session
@@ -136,9 +135,7 @@ def read(session: Session, plan: Plan) -> Inputs:
 
 def solve(plan: Plan, inputs: Inputs) -> tuple[Located, Solution]:
     loaded, settings = inputs.shared.loaded, plan.shared.settings
-    picks = replace(loaded.picks, travel_time_s=loaded.picks.travel_time_s - inputs.shared.delay_s)
-    model = VelocityModel.from_layers(plan.shared.layers)
-    problem = Problem(loaded.start, loaded.site_positions, picks, loaded.correlations, loaded.pick_differences, model)
+    problem = inputs.shared.problem(plan.shared.layers)
     places, master = None, int(inputs.master_of[0])
     if settings.master_at is not None:
         latitude, longitude, depth_km = settings.master_at

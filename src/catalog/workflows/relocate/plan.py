@@ -1,17 +1,16 @@
 """Everything that decides a relocation's result, and computing that result from the database as it then was."""
 
-from collections.abc import Callable
 from dataclasses import asdict, dataclass, replace
 from typing import Any, Self
 
 import numpy as np
 
-from catalog.errors import NotFoundError, SettingsError
+from catalog.errors import NotFoundError
 from catalog.science.pick_weights import SCHEME
-from catalog.science.relocation.problem import Floats, Problem
-from catalog.science.relocation.progress import Iteration
-from catalog.science.relocation.settings import Settings
-from catalog.science.relocation.solution import Solution
+from catalog.science.relocation import double_difference
+from catalog.science.relocation.parts import in_turn
+from catalog.science.relocation.problem import Floats, Ints, Positions, Problem
+from catalog.science.relocation.settings import ErrorSettings, Settings
 from catalog.science.relocation.study import IterationSet, Pairing, Study
 from catalog.science.traveltime.model import VelocityModel
 from catalog.store import arrays, corrections, models, runs, versions
@@ -20,9 +19,13 @@ from catalog.store.solutions import NOT_SELECTED
 from catalog.workflows import delays
 from catalog.workflows.loading import Loaded, load
 from catalog.workflows.messages import compilation_announced
+from catalog.workflows.relocate import newcomers
 
 METHOD = "double-difference"
 NO_LOCATION = "no_location"
+_PLACE = ("latitude", "longitude", "depth_km")
+_CACHED_EVENTS = 5000  # more than so many outgrow the processor's cache
+_LATER = ("part_events", "new_from_ids")  # which runs before release 0.3 lack, as they do the settings of the errors
 
 
 @dataclass(frozen=True)
@@ -35,6 +38,9 @@ class Plan:
     study: Study | None
     pairing: Pairing | None
     delay_model_id: int | None = None  # the stored model by which station delays are looked up; None for no delays
+    errors: ErrorSettings | None = None  # None for a method that has no use for them
+    part_events: int | None = None  # as for `double_difference.divide`
+    new_from_ids: tuple[int, ...] = ()  # with --only-new, the versions that the events start from
 
     def recorded(self) -> dict[str, Any]:
         """The part that goes into the run's settings. The rest is recorded as the run's inputs."""
@@ -47,6 +53,8 @@ class Plan:
             "delays": self.delay_model_id is not None,
             "earth": "flat" if self.study else "spherical",
             **{name: asdict(values) if values else None for name, values in control.items()},
+            **(asdict(self.errors) | {name: getattr(self, name) for name in _LATER} if self.errors else {}),
+            "only_new": bool(self.new_from_ids),
         }
 
     @classmethod
@@ -54,7 +62,9 @@ class Plan:
         given = run.settings
         values = {name: given[name] for name in Settings.__dataclass_fields__ if name in given}
         study = given["study"] and Study(**given["study"] | _as_tuples(given["study"]))
-        (parent_id,), (model_id,) = (runs.inputs(session, run.run, kind) for kind in ("version", "model"))
+        new_from_ids = tuple(given.get("new_from_ids", ()))
+        (parent_id,) = set(runs.inputs(session, run.run, "version")) - set(new_from_ids)
+        (model_id,) = runs.inputs(session, run.run, "model")
         return cls(
             as_of=run.as_of_run or 0,
             parent_id=parent_id,
@@ -64,6 +74,9 @@ class Plan:
             study=study,
             pairing=given["pairing"] and Pairing(**given["pairing"]),
             delay_model_id=model_id if given.get("delays") else None,
+            errors=ErrorSettings(velocity_error_percent=0),  # a repeat compares places, on which errors have no effect
+            part_events=given.get("part_events"),
+            new_from_ids=new_from_ids,
         )
 
 
@@ -72,60 +85,89 @@ def _as_tuples(study: dict[str, Any]) -> dict[str, Any]:
 
 
 @dataclass(frozen=True, eq=False)
-class Inputs:
-    origins: np.ndarray  # the parent's, of the events that take part
-    others: dict[str, list[int]]  # the ids of all its other events, by status
-    loaded: Loaded
+class Participants:
+    """What storing a solution needs of its inputs."""
+
+    origins: np.ndarray  # of the events that take part
+    home_ids: Ints  # the version that each is from
+    background: Ints  # for each that is held fixed its cluster, else 0
+    others: dict[str, list[int]]  # the ids of all other events of the parent, by status; none with --only-new
+    pick_ids: Ints
+    pick_is_s: np.ndarray
     delay_s: Floats  # of each pick
+
+    @property
+    def start(self) -> Positions:
+        return Positions(*(self.origins[axis] for axis in _PLACE))
+
+
+@dataclass(frozen=True, eq=False)
+class Inputs(Participants):
+    loaded: Loaded
+
+    def without_data(self) -> Participants:
+        return Participants(**{name: getattr(self, name) for name in Participants.__dataclass_fields__})
+
+    def problem(self, layers: models.Layers) -> Problem:
+        loaded, picks = self.loaded, self.loaded.picks
+        if self.delay_s.any():
+            picks = replace(picks, travel_time_s=picks.travel_time_s - self.delay_s)
+        model = VelocityModel.from_layers(layers)
+        return Problem(loaded.start, loaded.site_positions, picks, loaded.correlations, loaded.pick_differences, model)
 
 
 def read(session: Session, plan: Plan) -> Inputs:
-    rows = arrays.origins(session, plan.parent_id, plan.as_of)
-    ids = rows["event_id"]
-    selected = np.full(len(rows), True) if plan.event_ids is None else np.isin(ids, plan.event_ids)
-    located = np.isfinite(rows["latitude"] + rows["longitude"] + rows["depth_km"])
-    others = {NOT_SELECTED: ids[~selected].tolist(), NO_LOCATION: ids[selected & ~located].tolist()}
-    rows = rows[selected & located]
+    others, new_ids = {}, plan.event_ids if plan.new_from_ids else None
+    if new_ids:
+        scene = newcomers.read(
+            session, new_ids, plan.new_from_ids, plan.parent_id, plan.as_of, plan.settings.neighbours
+        )
+        rows, background, home_ids = scene.origins, scene.background, scene.home_ids
+    else:
+        rows = arrays.origins(session, plan.parent_id, plan.as_of)
+        ids = rows["event_id"]
+        selected = np.full(len(rows), True) if plan.event_ids is None else np.isin(ids, plan.event_ids)
+        located = np.isfinite(rows["latitude"] + rows["longitude"] + rows["depth_km"])
+        others = {NOT_SELECTED: ids[~selected].tolist(), NO_LOCATION: ids[selected & ~located].tolist()}
+        rows = rows[selected & located]
+        background, home_ids = np.zeros(len(rows), np.int64), np.full(len(rows), plan.parent_id)
     if not plan.study:  # ph2dt takes events in the order of its file; otherwise that order must not matter
-        rows = rows[np.lexsort([rows[key] for key in ("depth_km", "longitude", "latitude", "time_us")])]
-    loaded = load(session, rows, plan.as_of, without_runs=plan.settings.without_run)
-    return Inputs(rows, others, loaded, _delays_s(session, plan, loaded))
+        order = np.lexsort([rows[key] for key in ("depth_km", "longitude", "latitude", "time_us")])
+        if plan.part_events and len(rows) > _CACHED_EVENTS:
+            order = order[in_turn(Positions(*(rows[axis][order] for axis in _PLACE)))]
+        rows, background, home_ids = rows[order], background[order], home_ids[order]
+    loaded = load(session, rows, plan.as_of, without_runs=plan.settings.without_run, touching=new_ids)
+    picks = loaded.pick_ids.copy(), loaded.picks.phase & 1 == 1, _delays_s(session, plan, loaded)
+    return Inputs(rows, home_ids, background, others, *picks, loaded)
 
 
 def _delays_s(session: Session, plan: Plan, loaded: Loaded) -> Floats:
     """They cancel in differences, and so act on the absolute residuals and errors."""
+    none = np.broadcast_to(0.0, len(loaded.picks))
     if plan.delay_model_id is None:
-        return np.zeros(len(loaded.picks))
+        return none
     delay_s, _ = delays.stored_s(session, loaded, models.get(session, plan.delay_model_id), plan.as_of)
-    if versions.by_id(session, plan.parent_id).model_id == plan.delay_model_id:
-        delay_s += delays.of_picks_s(loaded, corrections.of_version(session, plan.parent_id))
-    return delay_s
+    start = versions.by_id(session, plan.parent_id)
+    while plan.new_from_ids and start.kind == "relocation" and start.parent_id:  # the terms that the background has
+        start = versions.by_id(session, start.parent_id)
+    if start.model_id == plan.delay_model_id:
+        delay_s += delays.of_picks_s(loaded, corrections.of_version(session, start.id))
+    return delay_s if delay_s.any() else none
 
 
-def solve(plan: Plan, inputs: Inputs, on_iteration: Callable[[Iteration], None] | None = None) -> Solution:
-    from catalog.science.relocation.double_difference import relocate
-
-    names, loaded, master = inputs.origins["name"].tolist(), inputs.loaded, plan.settings.master
-    if master is not None and master not in names:
+def divide(plan: Plan, inputs: Inputs) -> list[double_difference.Part]:
+    master, study = plan.settings.master, plan.study
+    if master is not None and master not in inputs.origins["name"]:
         raise NotFoundError(f"The master {master!r} is not among the selected events that have a location.")
-    picks = replace(loaded.picks, travel_time_s=loaded.picks.travel_time_s - inputs.delay_s)
-    problem = Problem(
-        *(loaded.start, loaded.site_positions, picks, loaded.correlations, loaded.pick_differences),
-        VelocityModel.from_layers(plan.layers),
-    )
-    listed = np.isin(inputs.origins["source_id"], plan.study.event_ids) if plan.study and plan.study.event_ids else None
     with compilation_announced():
-        solution = relocate(
-            problem,
+        return double_difference.divide(
+            inputs.problem(plan.layers),
             plan.settings,
-            master=None if master is None else names.index(master),
-            study=plan.study,
+            errors=plan.errors,
+            master=None if master is None else inputs.origins["name"].tolist().index(master),
+            background=inputs.background if plan.new_from_ids else None,
+            part_events=plan.part_events,
+            study=study,
             pairing=plan.pairing,
-            listed=listed,
-            on_iteration=on_iteration,
+            listed=np.isin(inputs.origins["source_id"], study.event_ids) if study and study.event_ids else None,
         )
-    if master is not None and solution.cluster.any() and not solution.cluster[names.index(master)]:
-        raise SettingsError(
-            f"The master {master!r} is linked to no other event, so it anchors nothing. Choose another."
-        )
-    return solution

@@ -1,6 +1,6 @@
 """What every method of relocation reports."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -10,7 +10,7 @@ from catalog.science.relocation.rays import cartesian_km
 from catalog.science.relocation.solution import Solution
 from catalog.science.relocation.state import RELOCATED
 from catalog.workflows.relocate import saving
-from catalog.workflows.relocate.plan import Inputs
+from catalog.workflows.relocate.plan import Participants
 
 
 @dataclass(frozen=True)
@@ -31,19 +31,21 @@ class RelocateResult:
     median_shift_km: float
     median_relative_sigma_km: dict[str, float | None]  # east, north and depth
     warnings: list[str]
+    background: int = field(default=0, kw_only=True)  # events that --only-new kept as they were, beside `events`
+    resampled: int = field(default=0, kw_only=True)  # events whose relative errors are from the bootstrap
 
 
 def result_of(
     run_id: int,
     recorded: dict[str, Any],
-    inputs: Inputs,
+    inputs: Participants,
     solution: Solution,
     removed: dict[str, int],
     warnings: list[str],
 ) -> RelocateResult:
     moved = solution.cluster > 0
     statuses = {RELOCATED: int(moved.sum())} | {why: len(ids) for why, ids in saving.unmoved(inputs, solution).items()}
-    shift_km = np.linalg.norm(cartesian_km(solution.positions) - cartesian_km(inputs.loaded.start), axis=1)
+    shift_km = np.linalg.norm(cartesian_km(solution.positions) - cartesian_km(inputs.start), axis=1)
     sigmas_km = np.median(np.sqrt(np.einsum("eii->ei", solution.relative_covariance[moved])), axis=0).tolist()
     return RelocateResult(
         run=run_id,
@@ -64,4 +66,5 @@ def result_of(
             axis: None if np.isnan(km) else km for axis, km in zip(("east", "north", "depth"), sigmas_km, strict=False)
         },
         warnings=warnings,
+        resampled=solution.resampled,
     )

@@ -9,26 +9,29 @@ from catalog.science.relocation.solution import Solution
 from catalog.store import solutions
 from catalog.store.session import Session
 from catalog.workflows import error_columns
-from catalog.workflows.relocate.plan import Inputs
+from catalog.workflows.relocate.plan import Participants
 
 _COUNTS = ("correlation_p_count", "correlation_s_count", "pick_difference_p_count", "pick_difference_s_count")
 
 
-def new_times_us(inputs: Inputs, solution: Solution) -> Ints:
+def new_times_us(inputs: Participants, solution: Solution) -> Ints:
     return inputs.origins["time_us"] + np.round(solution.time_shift_s * times.MICROSECONDS).astype(np.int64)
 
 
-def unmoved(inputs: Inputs, solution: Solution) -> dict[str, list[int]]:
+def unmoved(inputs: Participants, solution: Solution) -> dict[str, list[int]]:
     """The ids of the events that keep their parent's origin, by the status that says why."""
     found = {status: ids for status, ids in inputs.others.items() if ids}
-    for status in np.unique(solution.status[solution.cluster == 0]).tolist():
-        found[status] = inputs.origins["event_id"][solution.status == status].tolist()
+    stays = (solution.cluster == 0) & (inputs.background == 0)
+    for status in np.unique(solution.status[stays]).tolist():
+        found[status] = inputs.origins["event_id"][stays & (solution.status == status)].tolist()
     return found
 
 
-def save(session: Session, run_id: int, version_id: int, parent_id: int, inputs: Inputs, solution: Solution) -> None:
+def save(
+    session: Session, run_id: int, version_id: int, parent_id: int, inputs: Participants, solution: Solution
+) -> None:
     moved, arrivals = solution.cluster > 0, solution.arrivals
-    is_s = inputs.loaded.picks.phase[arrivals.pick] & 1 == 1
+    is_s = inputs.pick_is_s[arrivals.pick]
     columns = {
         "event_id": inputs.origins["event_id"],
         "time_us": new_times_us(inputs, solution),
@@ -44,7 +47,7 @@ def save(session: Session, run_id: int, version_id: int, parent_id: int, inputs:
     }
     residuals = {
         "origin_id": (np.cumsum(moved) - 1)[arrivals.event],
-        "pick_id": inputs.loaded.pick_ids[arrivals.pick],
+        "pick_id": inputs.pick_ids[arrivals.pick],
         **{
             name: getattr(arrivals, name)
             for name in ("residual_s", "weight", "distance_km", "azimuth_deg", "takeoff_deg")
@@ -56,10 +59,20 @@ def save(session: Session, run_id: int, version_id: int, parent_id: int, inputs:
         session, run_id, version_id, {name: array[moved] for name, array in columns.items()}, residuals
     )
     for status, event_ids in unmoved(inputs, solution).items():
-        solutions.inherit_origins(session, run_id, version_id, parent_id, event_ids, status)
+        for home_id, own in _by_home(inputs, event_ids, parent_id).items():
+            solutions.inherit_origins(session, run_id, version_id, home_id, own, status)
 
 
-def _absolute_errors(inputs: Inputs, solution: Solution) -> dict[str, np.ndarray]:
+def _by_home(inputs: Participants, event_ids: list[int], parent_id: int) -> dict[int, list[int]]:
+    elsewhere = inputs.home_ids != parent_id
+    homes = dict(zip(inputs.origins["event_id"][elsewhere].tolist(), inputs.home_ids[elsewhere].tolist(), strict=True))
+    found: dict[int, list[int]] = {}
+    for event_id in event_ids:
+        found.setdefault(homes.get(event_id, parent_id), []).append(event_id)
+    return found
+
+
+def _absolute_errors(inputs: Participants, solution: Solution) -> dict[str, np.ndarray]:
     """An event with no picks is placed no better than its start was, so it keeps those errors, with the relative."""
     columns = error_columns.absolute(solution.covariance)
     relative = error_columns.of_covariance(solution.relative_covariance)
