@@ -18,7 +18,7 @@ from catalog.science.traveltime.model import VelocityModel
 CENTRE = (42.8, 13.2)
 STATIONS = 25  # which give 30 picks an event
 TOPS_KM, VP_KM_S, VP_VS = (0.0, 2.0, 6.0, 13.0, 27.0), (4.8, 5.4, 5.9, 6.3, 6.9), 1.75
-_TIMES_A_NEIGHBOUR = 8.2  # what one more correlated neighbour adds for each event
+_TIMES_A_NEIGHBOUR = 7.8  # what one more correlated neighbour adds for each event
 _CHUNK = 20_000
 
 _PH2DT = "station.dat\nphase.dat\n0 200 10 15 8 8 50\n"

@@ -6,11 +6,14 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scenes import scene
 
-from catalog.science.relocation import noise, normal, solver, stopping
+from catalog.science.relocation import noise, normal, stopping
 from catalog.science.relocation.data import Differences
 from catalog.science.relocation.frame import Frame
-from catalog.science.relocation.observations import clusters, group
+from catalog.science.relocation.graphs import clusters
+from catalog.science.relocation.links import Links
+from catalog.science.relocation.observations import group
 from catalog.science.relocation.rays import Rays, trace
+from catalog.science.relocation.solver import Solver
 from catalog.science.traveltime.tracer import Tracer
 
 SITES = 7
@@ -27,16 +30,17 @@ def random_system(seed, count, midway):
     second = (first + random.integers(1, count, size)) % count
     ends = ((end * SITES + site).astype(np.int32) for end in (first, second))
     kind = random.integers(0, 4, size).astype(np.uint8)
-    observations = group(
-        rays, count, Differences(*ends, random.normal(size=size), 10 ** random.uniform(-1, 1, size), kind)
-    )
-    rows = observations.rows
-    fitted = normal.fit(observations, len(rays), rows.dt_s, rows.weight**2)
+    rows = Differences(*ends, kind, random.normal(size=size), 10 ** random.uniform(-1, 1, size))
+    sources = [group(rays, count, rows.take(kind // 2 == source)) for source in (0, 1)]
+    weighed = [
+        normal.Weighed(source, np.arange(len(own.event1)), own.first, own.rows.dt_s, own.rows.weight**2)
+        for source, own in enumerate(sources)
+    ]
     design = np.zeros((size, count, 4))
     mean = (gradient[rows.ray1] + gradient[rows.ray2]) / 2
     for ray, sign in ((rows.ray1, 1), (rows.ray2, -1)):
         design[np.arange(size), event[ray]] = sign * np.where(midway[rows.kind // 2, None], mean, gradient[ray])
-    system = normal.equations(observations, fitted, event, gradient, midway)
+    system = normal.equations(Links(*sources), weighed, gradient[:, :3].copy(), tuple(midway.tolist()))
     return system, design.reshape(size, -1) * rows.weight[:, None], rows.dt_s * rows.weight
 
 
@@ -45,7 +49,7 @@ def test_a_damped_step_is_the_dense_least_squares_one(seed, count, midway, fix_d
     system, design, data = random_system(seed, count, np.array(midway))
     free = np.ones((count, 4), bool)
     free[::2, 2] = not fix_depth
-    step = solver.solve(system, free, np.full((count, 4), 0.5), 0.0, None, 1e-10)
+    step = Solver(system, free, np.full((count, 4), 0.5), None).solve(system.forces, 1e-10)
     used = design[:, free.ravel()]
     assert step[free] == pytest.approx(
         np.linalg.solve(used.T @ used + 0.5 * np.eye(free.sum()), used.T @ data), abs=1e-4
@@ -56,9 +60,8 @@ def test_a_damped_step_is_the_dense_least_squares_one(seed, count, midway, fix_d
 @given(st.integers(0, 1000), st.integers(3, 25))
 def test_a_held_cluster_takes_the_best_step_that_does_not_drift(seed, count):
     system, design, data = random_system(seed, count, np.array([False, False]))
-    step = solver.solve(
-        system, np.ones((count, 4), bool), np.full((count, 4), 0.1), 0.0, np.ones(count, np.int64), 1e-10
-    )
+    solver = Solver(system, np.ones((count, 4), bool), np.full((count, 4), 0.1), np.ones(count, np.int64))
+    step = solver.solve(system.forces, 1e-10)
     constraint = np.hstack(system.event_blocks + 0.1 * np.eye(4))
     matrix = np.block([[design.T @ design + 0.1 * np.eye(4 * count), constraint.T], [constraint, np.zeros((4, 4))]])
     assert step.ravel() == pytest.approx(np.linalg.solve(matrix, np.r_[design.T @ data, np.zeros(4)])[:-4], abs=1e-4)

@@ -6,6 +6,7 @@ import numpy as np
 
 from catalog.store.session import Session
 
+PICKS_AN_EVENT, _PAIRS_AN_EVENT, _TIMES_A_PAIR = 20, 10, 10  # roughly, to choose a way of reading
 _ORIGIN = [
     *((name, "O") for name in ("name", "source_id", "status")),
     *((name, "i8") for name in ("event_id", "file_id", "time_us")),
@@ -71,6 +72,7 @@ def picks(session: Session, event_ids: np.ndarray, as_of: int) -> np.ndarray:
             ("priority", "i2"),
             *((name, "f8") for name in ("error_s", "weight_code", "source_weight")),
         ],
+        PICKS_AN_EVENT * len(event_ids),
         events=event_ids.tolist(),
         run=as_of,
     )
@@ -85,6 +87,7 @@ def pairs(
         f"""SELECT p.id, p.run_id, coalesce(p.file_id, 0), l.event1_id, l.event2_id, l.time1_us, l.time2_us
             FROM pair_link l JOIN pair p ON p.id = l.pair_id WHERE {ends} AND p.kind = :kind AND l.run_id <= :run""",
         [(name, "i8") for name in ("id", "run_id", "file_id", "event1_id", "event2_id", "time1_us", "time2_us")],
+        _PAIRS_AN_EVENT * len(event_ids if touching is None else touching),
         events=event_ids.tolist() if touching is None else touching,
         kind=kind,
         run=as_of,
@@ -106,20 +109,18 @@ def partners(session: Session, event_ids: Sequence[int], as_of: int) -> list[int
 def differential_times(session: Session, pair_ids: np.ndarray, extra: str) -> dict[str, np.ndarray]:
     """The pairs' times in order: `pair_id`, `stream_id`, `wave` (1 for S), `dt_s`, `weight`, and the column `extra`.
 
-    Reading costs by the value, and this is the biggest table. So the integers travel as one, and a column of nothing
-    but NULL not at all.
+    Reading costs by the value, and this is the biggest table. So the integers travel as one.
     """
-    among, ids = "FROM differential_time WHERE pair_id IN :pairs", pair_ids.tolist()
-    has_extra = session.scalar(f"SELECT 1 {among} AND {extra} IS NOT NULL LIMIT 1", pairs=ids)
     span = 2 * session.next_id("stream")
-    names = ["dt_s", "weight", *([extra] if has_extra else [])]
     rows = session.array(
-        f"""SELECT pair_id * :span + 2 * stream_id + CASE phase WHEN 'S' THEN 1 ELSE 0 END, {", ".join(names)}
-            {among} ORDER BY pair_id, number""",
-        [("key", "i8"), *((name, "f8") for name in names)],
-        pairs=ids,
+        f"""SELECT pair_id * :span + 2 * stream_id + CASE phase WHEN 'S' THEN 1 ELSE 0 END, dt_s, weight, {extra}
+            FROM differential_time WHERE pair_id IN :pairs ORDER BY pair_id, number""",
+        [("key", "i8"), *((name, "f8") for name in ("dt_s", "weight", extra))],
+        _TIMES_A_PAIR * len(pair_ids),
+        pairs=pair_ids.tolist(),
         span=span,
     )
-    rest = (rows["key"] % span).astype(np.int32)
-    keys = {"pair_id": rows["key"] // span, "stream_id": rest >> 1, "wave": (rest & 1).astype(np.int8)}
-    return keys | {extra: np.broadcast_to(np.nan, len(rows))} | {name: rows[name].copy() for name in names}
+    pair_id, rest = np.divmod(rows["key"], span)
+    found = {"pair_id": pair_id, "stream_id": rest.astype(np.int32) >> 1, "wave": rest.astype(np.int8) & 1}
+    found[extra] = np.broadcast_to(np.nan, len(rows)) if np.isnan(rows[extra]).all() else rows[extra].copy()
+    return found | {name: rows[name].copy() for name in ("dt_s", "weight")}

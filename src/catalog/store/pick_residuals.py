@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from catalog.store.arrays import PICKS_AN_EVENT
 from catalog.store.session import Session
 
 _FIGURES = ("residual_s", "weight", "distance_km", "azimuth_deg", "takeoff_deg")
@@ -18,6 +19,7 @@ def of_picks(
             FROM origin o JOIN residual r ON r.origin_id = o.id
             WHERE o.version_id = :version AND o.is_preferred AND o.run_id <= :run AND o.event_id IN :events""",
         [("pick_id", "i8"), *((name, "f8") for name in _FIGURES)],
+        PICKS_AN_EVENT * len(event_ids) if version_id else 0,
         version=version_id or 0,
         events=event_ids,
         run=as_of,

@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     import numpy as np
 
 _SQLITE_PARAMETERS = 999  # in one statement: the smallest limit that SQLite is built with
+_DIRECT_ROWS = 100_000  # fewer do not repay the loading of a compiled reader
 
 
 class Session:
@@ -91,10 +92,15 @@ class Session:
         if not self.is_sqlite:
             self.execute("ANALYZE event, pick, origin, magnitude, residual, pair, pair_link, differential_time")
 
-    def array(self, sql: str, dtype: list[tuple[str, str]], **parameters: Any) -> "np.ndarray":
+    def array(self, sql: str, dtype: list[tuple[str, str]], expected_rows: int = 0, **parameters: Any) -> "np.ndarray":
         """Bulk read into a structured array, with no list of all rows on the way. NULL becomes NaN in float fields."""
         import numpy as np
 
+        if self.is_sqlite and expected_rows > _DIRECT_ROWS:
+            from catalog.store import direct
+
+            if (rows := direct.read(self.driver, *self._for_driver(sql, {**parameters}), np.dtype(dtype))) is not None:
+                return rows
         if self.is_sqlite:
             return np.fromiter(self.execute(sql, **parameters), dtype)
         with self.driver.cursor(name="bulk", binary=True) as cursor:

@@ -86,7 +86,7 @@ def magnitudes(session: Session, as_of: int, version_name: str | None, magnitude
         [("event_id", "i8"), ("version_id", "i8"), ("magnitude", "f8"), ("error", "f8"), ("magnitude_type", "O")],
         versions=ids,
         run=as_of,
-        **({"types": types} if types else {}),
+        types=types,
     )
     rank = np.zeros(max(ids, default=0) + 1, dtype=int)
     rank[ids] = np.arange(len(ids))

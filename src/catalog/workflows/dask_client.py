@@ -101,7 +101,7 @@ class Cluster:
         self._said: set[str] = set()
 
     def run(self, function: Callable[..., Any], items: Iterable[Any], shared: Any = None) -> Iterator[Any]:
-        """A `scheduling.Mapper`."""
+        """A `tasks.Mapper`."""
         name = getattr(function, "__name__", "task")
         # As a task, and not scattered: the scheduler keeps it, and can make it again when its holders have died.
         common = [] if shared is None else [self._submit("shared", bytes, _packed(shared))]

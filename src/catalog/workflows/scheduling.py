@@ -13,20 +13,12 @@ from concurrent.futures.process import BrokenProcessPool
 from contextlib import contextmanager
 from functools import partial
 from itertools import chain, islice
-from typing import Any, Protocol, TypeVar
+from typing import Any
 
 from catalog.errors import CatalogError, SettingsError
+from catalog.science.tasks import Mapper, Result, here
 
-Result = TypeVar("Result")
 _FEWEST_TO_SHARE = 2
-
-
-class Mapper(Protocol):
-    def __call__(self, function: Callable[..., Result], items: Iterable[Any], shared: Any = None) -> Iterator[Result]:
-        """Yield `function(item)`, or `function(shared, item)`, in the order of the items.
-
-        Only a few items are taken ahead, so memory does not grow with their number.
-        """
 
 
 @contextmanager
@@ -63,10 +55,6 @@ def mapper(scheduler: str | None, processes: int = 1) -> Iterator[Mapper]:
 
 def cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-
-
-def here(function: Callable[..., Result], items: Iterable[Any], shared: Any = None) -> Iterator[Result]:
-    return map(function if shared is None else partial(function, shared), items)
 
 
 def _pooled(

@@ -55,12 +55,12 @@ def assess(job: Job, placed: Placed, fitted: Fit, alone: Floats, tally: Tally) -
             column[rows] = values
         sums = (sum_by(event, values, size) for values in (picks.precision * picks.residual_s**2, picks.precision))
         rms_s[events], counts[0, events] = root_ratio(*sums), np.bincount(event, minlength=size)
-        in_use = fitted.ray_precision[:, batch.rows].any(axis=0)
+        in_use = fitted.ray_precision[:, batch.rows].sum(axis=0) > 0
         in_use[ray] = True
         gap_deg[events], nearest_km[events], counts[1, events] = _coverage(batch, traced, np.flatnonzero(in_use), size)
     arrivals.weight[:] *= least_s2
 
-    kept, squares_s2 = (values[:, ::2] + values[:, 1::2] for values in (fitted.counts, fitted.squares_s2))
+    kept, squares_s2 = fitted.counts.reshape(-1, 2, 2).sum(axis=2), fitted.squares_s2.reshape(-1, 2, 2).sum(axis=2)
     used = (kept.sum(axis=0) // 2).tolist()
     rejected = zip(SOURCES, fitted.given.tolist(), used, strict=True)
     solution = Solution(

@@ -122,7 +122,8 @@ def _stations(sites: Positions, both: list[Times]) -> Ints:
     for times in both:
         moved = times.site1 != times.site2
         pairs.append(np.array([times.site1[moved], times.site2[moved]]))
-    return components(*np.concatenate(pairs, axis=1), len(sites))
+    first, second = np.concatenate(pairs, axis=1)
+    return components(first, second, len(sites))
 
 
 def _wanted(wave: Ints, settings: Settings) -> Bools:

@@ -4,7 +4,7 @@ Waldhauser & Ellsworth (2000), BSSA 90, 1353-1368; Console & Giuntini, "An algor
 hypocenter determination: application to the 2002 Molise (Central Italy) earthquake sequence".
 """
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
@@ -27,10 +27,9 @@ from catalog.science.relocation.solution import Solution, joined
 from catalog.science.relocation.state import Job, Outcome, Placed
 from catalog.science.relocation.study import Pairing, Study
 from catalog.science.relocation.study_pairing import study_observations
+from catalog.science.tasks import Mapper, here
 from catalog.science.traveltime.tracer import Tracer
 
-# Gives `function(item)`, or `function(shared, item)`, for each of the items: (function, items, shared=None).
-Mapper = Callable[..., Iterator[Any]]
 _MAX_EVENT_REPLICATES = 200_000_000  # which take 3.2 GB
 
 
@@ -117,7 +116,7 @@ def solve(
     `on_iteration` hears of each at once if one part is solved here, and otherwise of all when they are done.
     `say` hears how far the bootstrap is.
     """
-    is_live, run = run is None and len(given) == 1, run or _here
+    is_live, run = run is None and len(given) == 1, run or here
     solved = list(run(partial(solve_part, on_iteration=on_iteration) if is_live else solve_part, given))
     iterations = progress.table([own.standings for own in solved])
     for row in iterations if not is_live else ():
@@ -129,10 +128,6 @@ def solve(
     picks = [part.picks for part in given if part.picks is not None]
     whole = joined(solutions, [part.events for part in given], picks) if picks else solutions[0]
     return replace(whole, iterations=tuple(iterations))
-
-
-def _here(function: Callable[..., Any], items: Iterable[Any], shared: Any = None) -> Iterator[Any]:
-    return map(function if shared is None else partial(function, shared), items)
 
 
 def solve_part(part: Part, on_iteration: Callable[[Iteration], None] | None = None) -> _Solved:
@@ -157,7 +152,7 @@ def solve_part(part: Part, on_iteration: Callable[[Iteration], None] | None = No
     del outcome  # which holds most of the memory
     assessed = assess(job, placed, fitted, cheap.alone, tally)
     solution = assessed.with_errors(cheap.of_data + cheap.of_model)
-    return _Solved(solution, standings, resampling and (assessed, cheap, resampling))
+    return _Solved(solution, standings, (assessed, cheap, resampling) if resampling else None)
 
 
 def _with_origin_times(job: Job, outcome: Outcome) -> Placed:

@@ -69,7 +69,8 @@ def table(parts: Sequence[Sequence[Standing]]) -> list[Iteration]:
         running = [part[number] for part in parts if number < len(part)]
         every = [part[min(number, len(part) - 1)] for part in parts]
         stage = next((own.stage for own in running if own.stage != "picks"), "picks")
-        sums = (sum(getattr(own, name) for own in every) for name in ("events", "totals", "given"))
+        events = sum(own.events for own in every)
+        totals, given = np.sum([own.totals for own in every], axis=0), np.sum([own.given for own in every], axis=0)
         steps_km = np.concatenate([own.steps_km for own in running])
-        rows.append(Standing(stage, running[0].iteration, *sums, steps_km).row())  # type: ignore[call-arg]
+        rows.append(Standing(stage, running[0].iteration, events, totals, given, steps_km).row())
     return rows

@@ -9,7 +9,7 @@ import numpy as np
 
 from catalog.science.relocation import _cg, normal
 from catalog.science.relocation.normal import Equations
-from catalog.science.relocation.problem import Bools, Floats, Ints
+from catalog.science.relocation.problem import Bools, Floats, Ints, sum_by
 from catalog.science.relocation.rays import TIME
 
 _PARTS = 4  # of a product; a constant, so that sums are made in one order on every machine
@@ -48,7 +48,7 @@ class Solver:
 
         self._drift = None
         if cluster is not None:
-            total = np.column_stack([np.bincount(cluster, entry) for entry in diagonal.reshape(-1, 16).T])
+            total = np.column_stack([sum_by(cluster, entry, cluster.max() + 1) for entry in diagonal.reshape(-1, 16).T])
             inverse = _inverted(total.reshape(-1, 4, 4))
             inverse[0] = 0.0
             self._drift = (inverse[cluster] @ diagonal, free, cluster, np.empty((len(total), 4)))

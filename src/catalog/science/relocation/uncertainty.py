@@ -26,7 +26,8 @@ class Scatter:
     def variance(self, residual_s: Floats, freedom: Floats, features: Floats) -> Floats:
         """`freedom` is the part of each datum's variance that the fit has left in its residual."""
         if self._law is None and len(residual_s):
-            telling, terms = np.flatnonzero(freedom > 0.05), np.zeros(features.shape[1])
+            telling = np.flatnonzero(freedom > 0.05)
+            terms: Floats = np.zeros(features.shape[1])
             trust = min(freedom[telling].sum() / _ENOUGH_FREEDOM, 1.0)
             if len(rows := noise.sample(telling)):
                 terms = noise.variance_terms(residual_s[rows] / np.sqrt(freedom[rows]), features[rows])

@@ -9,6 +9,7 @@ import numpy as np
 from catalog.science.correlation import closure
 from catalog.science.correlation.refusals import EDGE, REASONS
 from catalog.science.correlation.settings import CorrelationSettings
+from catalog.science.tasks import Mapper
 from catalog.store import address, connection, runs, turns
 from catalog.store.selection import Selection, select
 from catalog.workflows import arrivals, invocation, plots, recording, scheduling
@@ -122,7 +123,7 @@ def _run(
     plan: Plan,
     work: Work,
     result: CorrelateResult,
-    mapper: scheduling.Mapper,
+    mapper: Mapper,
 ) -> CorrelateResult:
     """Each run's summary is the result so far."""
     due = np.concatenate(work.batches)

@@ -10,6 +10,7 @@ import numpy as np
 
 from catalog.science.correlation.settings import Shape
 from catalog.science.relocation.problem import Bools, Ints
+from catalog.science.tasks import Mapper, here
 from catalog.times import MICROSECONDS
 from catalog.workflows.correlate import plan as planning
 from catalog.workflows.correlate.plan import Jobs, Plan
@@ -17,7 +18,6 @@ from catalog.workflows.correlate.sources import Source
 from catalog.workflows.correlate.tasks import Cut, CutTask, Group, MeasureTask, cut_windows
 from catalog.workflows.correlate.windows import Windows
 from catalog.workflows.messages import counted, log
-from catalog.workflows.scheduling import Mapper, here
 from catalog.workflows.waveforms.index import WaveformIndex
 
 _TASK_SAMPLES = 1_000_000  # of the raw windows that are filtered together

@@ -102,10 +102,14 @@ def relocate(
             layers = stored.layers if stored else control.layers if control else ()
             for run_id in settings.without_run:
                 runs.get(session, run_id)
-            study, delay_model_id = (control.study, None) if control else (None, stored.id if stored else None)
             plan = Plan(
                 *(runs.latest(session), parent.id, layers, event_ids, settings),
-                *(study, None, delay_model_id, errors, PART_EVENTS, new_from_ids),
+                study=control.study if control else None,
+                pairing=None,
+                delay_model_id=stored.id if stored and not control else None,
+                errors=errors,
+                part_events=PART_EVENTS,
+                new_from_ids=new_from_ids,
             )
             loaded = read(session, plan)
         connection.require_writable(where)

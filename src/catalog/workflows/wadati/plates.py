@@ -16,7 +16,10 @@ CHATELAIN = (
 
 
 def plates(
-    session: Session, version: versions.Version, event_ids: list[int], read: Callable[[], readings.Readings] | None = None
+    session: Session,
+    version: versions.Version,
+    event_ids: list[int],
+    read: Callable[[], readings.Readings] | None = None,
 ) -> list[Plate]:
     try:
         found = read() if read else readings.of_events(session, version, event_ids, runs.latest(session))

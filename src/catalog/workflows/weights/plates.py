@@ -15,7 +15,10 @@ ROMANO = (
 
 
 def plates(
-    session: Session, version: versions.Version, event_ids: list[int], read: Callable[[], readings.Readings] | None = None
+    session: Session,
+    version: versions.Version,
+    event_ids: list[int],
+    read: Callable[[], readings.Readings] | None = None,
 ) -> list[Plate]:
     found = read() if read else readings.of_events(session, version, event_ids, runs.latest(session))
     if not len(found.loaded.picks):
