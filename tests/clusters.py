@@ -15,7 +15,7 @@ _FORKS = multiprocessing.get_context("forkserver")
 _FORKS.set_forkserver_preload(
     [
         *("pytest", "distributed", "distributed.http.scheduler.api", "numba", "scipy.signal", "obspy.io.mseed.core"),
-        *(f"catalog.workflows.{name}" for name in ("dask_worker", "correlate.tasks", "detect.tasks")),
+        *(f"catalog.workflows.{name}" for name in ("dask_worker", "correlate.tasks", "detect.tasks", "relocate.job")),
     ]
 )
 _LOCAL = {"host": "127.0.0.1", "dashboard": False, "dashboard_address": "127.0.0.1:0"}

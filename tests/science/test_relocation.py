@@ -11,7 +11,7 @@ from catalog.errors import SettingsError
 from catalog.science import geodesy
 from catalog.science.relocation.double_difference import relocate
 from catalog.science.relocation.problem import Picks, Positions, Times
-from catalog.science.relocation.settings import Settings
+from catalog.science.relocation.settings import ErrorSettings, Settings
 from catalog.science.simulation import EXACT, Coverage, Errors
 from catalog.science.traveltime import phases
 from catalog.science.traveltime.model import VelocityModel
@@ -185,7 +185,7 @@ def test_head_waves_alone_leave_depth_unresolved():
 )
 def test_errors_hold_the_truth_about_as_often_as_they_claim(data, geometry):
     truth, problem = scene(200, seed=3, **geometry)
-    solution = relocate(problem, Settings(data=data))
+    solution = relocate(problem, Settings(data=data), errors=ErrorSettings(velocity_error_percent=0))  # as it is here
     miss_m = misses_m(truth, solution.positions)
     relative = np.abs(miss_m - miss_m[neighbours(truth)].mean(axis=1)) / sigmas_m(solution.relative_covariance)
     assert 0.58 < (relative < 1).mean() < 0.85

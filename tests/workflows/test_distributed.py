@@ -14,7 +14,8 @@ import continuous
 import pytest
 from clusters import Cluster, until
 from recordings import study
-from studies import rows
+from scenes import scene
+from studies import rows, write_problem
 
 import catalog
 from catalog.errors import CatalogError
@@ -60,11 +61,20 @@ def hours(tmp_path_factory):
     return folder
 
 
+@pytest.fixture(scope="module")
+def knots(tmp_path_factory):
+    """Six clusters, far apart."""
+    folder = tmp_path_factory.mktemp("knots")
+    write_problem(folder, scene(90, knots_km=[(east, north) for east in (-30, 0, 30) for north in (-15, 15)])[1])
+    return folder
+
+
 @pytest.fixture
 def twins(tmp_path, monkeypatch):
     """Two databases of the same files, whose work is cut into many tasks."""
     monkeypatch.setattr(plan, "BATCH", 16)
     monkeypatch.setattr(work, "_TASK_SAMPLES", 1)
+    monkeypatch.setattr("catalog.workflows.relocate.job.PART_EVENTS", 15)
 
     def twins(folder, db=tmp_path / "far.db"):
         for own in (db, tmp_path / "near.db"):
@@ -127,6 +137,29 @@ def test_a_worker_killed_at_work_changes_nothing(command, data, queries, within,
     finally:
         cluster.stop(doomed)
     assert_same(queries, far, near)
+
+
+@pytest.mark.parametrize(
+    "within",
+    [None, ("science.relocation.relative", "estimate"), ("science.relocation.relative", "replicate")],
+    ids=["undisturbed", "killed in a cluster", "killed in a replicate"],
+)
+def test_relocate_stores_the_same_rows(within, cluster, knots, twins, caplog):
+    far, near = twins(knots)
+    caplog.set_level("INFO", "catalog")
+    doomed = within and cluster.worker(clusters.killed_in, *within)
+    try:
+        assert catalog.relocate(db=far, scheduler=cluster.address, bootstrap=5) == catalog.relocate(
+            db=near, bootstrap=5
+        )
+        if doomed:
+            doomed.join(10)
+            assert doomed.exitcode == -signal.SIGKILL
+    finally:
+        if doomed:
+            cluster.stop(doomed)
+    assert "6 independent parts" in caplog.text
+    assert_same(DETECTED, far, near)
 
 
 def test_a_lost_scheduler_keeps_the_batches_and_the_next_run_goes_on(bare, cluster, similar, twins, monkeypatch):
