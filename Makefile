@@ -3,7 +3,7 @@ BIN := .venv/bin
 APT := apt-get -qq -o Acquire::Retries=3 -o DPkg::Lock::Timeout=120
 CALAVERAS := ../shared/data/calaveras
 
-.PHONY: demo test lint pytest docs browser
+.PHONY: demo test lint pytest docs programs
 unexport PYTHONDONTWRITEBYTECODE
 
 # The main job on a simulated sequence, and on the Calaveras fault where those data are at hand.
@@ -21,7 +21,7 @@ ifneq ($(wildcard $(CALAVERAS)),)
 endif
 
 test:
-	$(MAKE) --no-print-directory --jobs 2 browser .venv/ready-to-test
+	$(MAKE) --no-print-directory --jobs 2 programs .venv/ready-to-test
 	$(MAKE) --no-print-directory --jobs 2 lint pytest
 
 lint:
@@ -33,15 +33,17 @@ lint:
 pytest:
 	$(BIN)/pytest --numprocesses 2 --dist loadfile --no-loadscope-reorder
 
-# The report's tests need Chromium. Root on Debian gets it here; for others they skip until one is on PATH.
-browser:
-	@for name in chromium chromium-browser google-chrome; do command -v $$name > /dev/null && exit 0; done; \
-	if [ "$$(id -u)" = 0 ] && command -v apt-get > /dev/null; then \
-		echo "Installing Chromium for the tests of the report"; \
+# The tests need Chromium and PostgreSQL. Root on Debian gets them here; for others, their tests skip until they are found.
+programs:
+	@command -v chromium > /dev/null || command -v chromium-browser > /dev/null || command -v google-chrome > /dev/null \
+		|| wanted=chromium; \
+	command -v initdb > /dev/null || ls /usr/lib/postgresql/*/bin/initdb > /dev/null 2>&1 || wanted="$$wanted postgresql"; \
+	if [ -n "$$wanted" ] && [ "$$(id -u)" = 0 ] && command -v apt-get > /dev/null; then \
+		echo "Installing for the tests:" $$wanted; \
 		export DEBIAN_FRONTEND=noninteractive; \
 		$(APT) update; \
-		$(APT) install --yes --no-install-recommends -o Dpkg::Options::=--force-unsafe-io chromium > /dev/null \
-			|| echo "Chromium could not be installed." >&2; \
+		$(APT) install --yes --no-install-recommends -o Dpkg::Options::=--force-unsafe-io $$wanted > /dev/null \
+			|| echo "They could not be installed." >&2; \
 	fi
 
 # The pages that are made from the code, and the listing of the schema.

@@ -32,6 +32,8 @@ def new_postgresql():
     """A function that gives the URL of a new, empty database on a real server, which is started for these tests."""
     import servers
 
+    if not servers.programs():
+        (pytest.fail if os.environ.get("CI") else pytest.skip)(servers.MISSING)
     memory = Path("/dev/shm")  # where making and removing hundreds of databases is quickest
     has_room = os.access(memory, os.W_OK) and shutil.disk_usage(memory).free > 8 * 2**30
     with tempfile.TemporaryDirectory(dir=memory if has_room else None) as folder, servers.postgresql(folder) as create:

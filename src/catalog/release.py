@@ -1,3 +1,3 @@
 """The release, which is recorded with every run."""
 
-VERSION = "0.2.0"
+VERSION = "0.3.0"

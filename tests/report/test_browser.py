@@ -234,7 +234,7 @@ def test_a_click_tells_of_what_it_hits_and_names_stay_text(view, study):
     found = popup(0, 1)
     for words in (
         f"Event {{{{x}}}} 2020-01-03, M 2 (run 2), family <i>twins</i> Version {IMAGE} old",
-        "Depth (km) 5.000 5.000 Epicentre ±1σ 1 × 0.2 km",  # noqa: RUF001
+        "Depth (km) 5.000 5.000 Absolute epicentre ±1σ 1 × 0.2 km",  # noqa: RUF001
         "Epicentre shift 3 km",
         "old: as ingested from old.csv (run 1)",
     ):

@@ -77,7 +77,7 @@ def test_histograms_hold_the_stored_values_and_one_unbounded_error_spoils_no_mea
     assert len(panels) == 9
     for label, query in {
         "Azimuthal gap (°)": "select gap_deg from locations where version = 'dd'",
-        "Horizontal error (km)": "select sigma_horizontal_km from locations where version = 'dd'",
+        "Absolute horizontal error (km)": "select sigma_horizontal_km from locations where version = 'dd'",
         "S residual (s)": "select residual_s from residuals where version = 'dd' and phase = 'S' and weight > 0",
     }.items():
         (counts, edges, _), values = panels[label].patches[0].get_data(), np.ravel(rows(db, query))

@@ -13,6 +13,7 @@ from studies import phases
 import catalog
 
 
+@pytest.mark.usefixtures("new_postgresql")  # which skips where there is none
 def test_under_a_database_its_temporary_files_and_an_export():
     can_mount = os.geteuid() == 0 and shutil.which("unshare")
     if not can_mount or subprocess.run(["unshare", "--mount", "true"], capture_output=True).returncode:

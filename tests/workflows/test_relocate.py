@@ -113,7 +113,7 @@ def test_an_event_file_with_differential_times_and_no_picks(db, exact, write):
         files["model.csv"],
     ]
     catalog.ingest(given, db=db)
-    assert catalog.relocate(db=db).pick_differences_used == len(times)
+    assert catalog.relocate(db=db, velocity_error_percent=0).pick_differences_used == len(times)
     assert worst_m(db, truth) < 0.5
     errors = rows(db, "select sigma_horizontal_km, sigma_depth_km from locations where version = 'dd'")
     assert np.array(errors) == pytest.approx(np.tile([0.3, 0.4], (20, 1)), abs=1e-3)

@@ -43,7 +43,9 @@ def warn_of_newcomers(session: Session, version: versions.Version, selection: Se
         warn(
             warnings,
             f"Left out, having no origin in version {version.name!r}: {some('event', names)}. "
-            "`catalog locate` makes a version that holds all events.",
+            "`catalog locate` makes a version that holds all events."
+            + " `catalog relocate --only-new` adds them to a relocation."
+            * (version.kind == "relocation"),
         )
 
 

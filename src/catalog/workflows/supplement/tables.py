@@ -21,7 +21,10 @@ KEY = "columns.csv"
 CATALOGUE = "catalogue.csv"
 # For each file, its view and what it holds. One with no rows is not written, but for the catalogue.
 FILES = {
-    CATALOGUE: ("locations", "the hypocentres, with their quality figures, errors, ellipsoids and magnitudes"),
+    CATALOGUE: (
+        "locations",
+        "the hypocentres, with their quality figures, absolute and relative errors, and magnitudes",
+    ),
     "picks.csv": ("picks", "phase readings with their reading errors, those of unlocated events too"),
     "residuals.csv": ("residuals", "the residuals and rays of the picks at these hypocentres"),
     supplement.STATIONS: ("stations", "station positions and epochs"),
