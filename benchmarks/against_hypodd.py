@@ -1,21 +1,19 @@
-"""Time and accuracy beside ph2dt + hypoDD, on the reference data. docs/benchmarks.md holds the figures.
+"""Time and accuracy beside ph2dt + hypoDD, on the reference data or a simulated catalogue.
 
-The two programs take turns, so that a machine whose speed wanders treats them alike. Each is timed as a whole process.
+docs/benchmarks.md holds the figures. The two programs take turns, so that a machine whose speed wanders treats them
+alike. Each is timed as a whole process.
 """
 
 import argparse
-import ast
 import os
 import re
 import shutil
 import statistics
-import subprocess
-import sys
 from collections import defaultdict
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from measuring import CATALOG, DATA_FOLDER, measure
+from measuring import CATALOG, DATA_FOLDER, measure, score, simulate
 
 # The phase file, what else `catalog` ingests, and the reference.
 STUDIES = {
@@ -25,17 +23,15 @@ STUDIES = {
 }
 
 
-def score(data_folder: Path, reference: Path, result: Path) -> dict[str, float]:
-    """In a process of its own: a child's peak memory starts from its parent's, so this one must stay small."""
-    command = [sys.executable, data_folder.parent / "score.py", reference, result]
-    return ast.literal_eval(subprocess.run(command, capture_output=True, text=True, check=True).stdout)
-
-
 def compare(name: str, options: argparse.Namespace, folder: Path) -> list[str]:
     """The rows of the table for one study."""
-    phases, model, reference = STUDIES[name]
-    for path in (options.data_folder / name).glob("*.*"):
-        shutil.copyfile(path, folder / path.name)
+    phases, model, reference = STUDIES.get(name, STUDIES["known_truth"])
+    home = options.data_folder / name if name in STUDIES else folder
+    if name in STUDIES:
+        for path in home.glob("*.*"):
+            shutil.copyfile(path, folder / path.name)
+    else:
+        simulate(folder, options.events)
     control = folder / "hypoDD.inp"  # its optional outputs are slow, and would flatter us
     control.write_text(re.sub(r"(?m)^hypoDD\.(sta|res|src)\s*?$", "", control.read_text()))
     jobs = {
@@ -61,8 +57,8 @@ def compare(name: str, options: argparse.Namespace, folder: Path) -> list[str]:
     for job, runs in costs.items():
         seconds, scores = sorted(run[0] for run in runs), ["", "", "", ""]
         if job in results:
-            found = score(options.data_folder, options.data_folder / name / reference, folder / results[job])
-            scores = [f"{found['kept']:.0%}", *(str(found[key]) for key in ("absolute", "shape", "relative"))]
+            found = score(options.data_folder, home / reference, folder / results[job])
+            scores = [f"{found['kept']:.1%}", *(str(found[key]) for key in ("absolute", "shape", "relative"))]
         median_s = statistics.median(seconds)
         speed = f"{peer_s / median_s:.1f}" if job in results else ""
         cost = [f"{median_s:.1f} ({seconds[0]:.1f}-{seconds[-1]:.1f})", speed, f"{max(run[1] for run in runs):.0f}"]
@@ -76,6 +72,7 @@ def main() -> None:
     parser.add_argument("--ph2dt", type=Path, help="a ph2dt binary; by default the one beside hypoDD")
     parser.add_argument("--data-folder", type=Path, default=DATA_FOLDER)
     parser.add_argument("--repeats", type=int, default=3)
+    parser.add_argument("--events", type=int, help="instead of the reference data, a simulated catalogue of this size")
     options = parser.parse_args()
     options.ph2dt = (options.ph2dt or options.hypodd.with_name("ph2dt")).resolve()
     options.hypodd, options.data_folder = options.hypodd.resolve(), options.data_folder.resolve()
@@ -87,7 +84,7 @@ def main() -> None:
     print(
         "| Data | Program | Seconds | Speed-up | MB | Kept | Absolute m | Shape m | Relative m |\n" + "|---" * 9 + "|"
     )
-    for name in STUDIES:
+    for name in ["simulated"] if options.events else STUDIES:
         with TemporaryDirectory() as folder:
             print(*compare(name, options, Path(folder)), sep="\n", flush=True)
     with TemporaryDirectory() as folder:

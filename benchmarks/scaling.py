@@ -6,7 +6,6 @@ Each command is timed as a whole process, with compilation done. Ratios are to t
 import argparse
 import os
 import statistics
-import subprocess
 import sys
 import time
 from concurrent.futures import ProcessPoolExecutor
@@ -14,10 +13,8 @@ from functools import partial
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from against_hypodd import score
-from measuring import CATALOG, DATA_FOLDER, measure
+from measuring import CATALOG, DATA_FOLDER, NEW_EVENTS, measure, score, simulate
 
-NEW_EVENTS = 100
 WARM_UP_EVENTS = 300
 # For each choice of --commands, its rows of the table. They run in this order, on one database.
 COMMANDS = {
@@ -42,8 +39,7 @@ def prepared(root: Path, events: int, times_an_event: int) -> Path:
     """The folder of one size, with its input. What an earlier call left there serves again."""
     folder = root / f"{events}x{times_an_event}"
     if not (folder / "hypoDD.inp").exists():  # which is written last
-        sizes = f"--events {events} --times-an-event {times_an_event} --new-events {NEW_EVENTS}".split()
-        subprocess.run([sys.executable, Path(__file__).with_name("simulated_catalogue.py"), folder, *sizes], check=True)
+        simulate(folder, events, times_an_event)
     return folder
 
 

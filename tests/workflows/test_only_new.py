@@ -10,7 +10,7 @@ from studies import phase_block, positions, rows, value, write_problem
 import catalog
 from catalog import RelocateSettings, Selection
 from catalog.errors import NotFoundError, SettingsError
-from catalog.science.simulation import EXACT
+from catalog.science.simulation import EXACT, Coverage
 
 OLD = 24
 
@@ -81,6 +81,18 @@ def test_a_far_event_stays_and_an_unselected_one_waits(tmp_path, grown, write):
     assert catalog.check_database(db=db).faults == []
     assert catalog.relocate(db=db, only_new=True).statuses == {"relocated": 4}
     assert value(db, "select count(*) from locations where version = 'dd-3'") == 31
+
+
+def test_a_new_group_does_not_take_the_number_of_a_far_cluster(tmp_path):
+    knots_km = [(0, 0)] * 20 + [(-40, 0)] * 4 + [(40, 0)] * 6
+    _, problem = scene(30, knots_km=knots_km, station_km=(5, 90), coverage=Coverage(correlated_neighbours=3))
+    first, later = arriving(tmp_path / "files", problem)
+    catalog.ingest(first, db=(db := tmp_path / "a.db"))
+    catalog.relocate(db=db)
+    catalog.ingest(later, db=db)
+    catalog.relocate(db=db, only_new=True, settings=RelocateSettings(neighbours=6))
+    query = "select cluster, count(*) from locations where version = 'dd-2' group by 1 order by 1"
+    assert rows(db, query) == [(1, 20), (2, 4), (3, 6)]
 
 
 def test_they_start_from_the_newest_location(tmp_path, grown):

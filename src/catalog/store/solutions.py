@@ -56,6 +56,11 @@ def keep_origins(session: Session, run_id: int, version_id: int, parent_id: int)
     return session.next_id("origin") - first_id
 
 
+def last_cluster(session: Session, version_id: int) -> int:
+    query = "SELECT coalesce(max(cluster), 0) FROM origin WHERE version_id = :version"
+    return int(session.scalar(query, version=version_id))
+
+
 def _copy(session: Session, status_and_cluster: str, condition: str, **values: Any) -> None:
     inherited = ", ".join(name for name in session.columns_of("origin") if name not in _NOT_INHERITED)
     values["first"] = session.next_id("origin")

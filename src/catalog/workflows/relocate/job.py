@@ -149,6 +149,9 @@ def _save(record: _Record, plan: Plan, inputs: Participants, solution: Solution,
     result = result_of(run_id, recorded, inputs, solution, record.removed, record.warnings)
     if plan.new_from_ids:
         result = replace(result, background=solutions.keep_origins(session, run_id, version_id, parent.id))
+        solution = replace(
+            solution, cluster=newcomers.numbered(session, parent.id, inputs.background, solution.cluster)
+        )
     saving.save(session, run_id, version_id, parent.id, inputs, solution)
     runs.finish(session, run_id, {key: value for key, value in asdict(result).items() if key != "run"})
     return result

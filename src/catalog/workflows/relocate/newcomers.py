@@ -96,5 +96,11 @@ def read(
     )
 
 
+def numbered(session: Session, background_id: int, background: Ints, cluster: Ints) -> Ints:
+    """New clusters come after all of the background's, of which the solver has seen only those nearby."""
+    seen = background.max()
+    return np.where(cluster > seen, cluster - seen + solutions.last_cluster(session, background_id), cluster)
+
+
 def _points_km(rows: np.ndarray) -> Floats:
     return geodesy.cartesian_km(*(rows[axis] for axis in _PLACE))
