@@ -115,6 +115,10 @@ class Origin:
     minor_plunge_deg: float | None = None
     arrivals: list[Arrival] = field(default_factory=list)
 
+    @property
+    def is_located(self) -> bool:
+        return self.latitude is not None and self.longitude is not None
+
 
 @dataclass(slots=True)
 class Magnitude:

@@ -7,10 +7,11 @@ import numpy as np
 from catalog.store.session import Session
 
 PICKS_AN_EVENT, _PAIRS_AN_EVENT, _TIMES_A_PAIR = 20, 10, 10  # roughly, to choose a way of reading
+PLACE = ("latitude", "longitude", "depth_km")
 _ORIGIN = [
     *((name, "O") for name in ("name", "source_id", "status")),
     *((name, "i8") for name in ("event_id", "file_id", "time_us")),
-    *((name, "f8") for name in ("latitude", "longitude", "depth_km")),
+    *((name, "f8") for name in PLACE),
     *((f"sigma_{axis}_km", "f8") for axis in ("east", "north", "depth", "horizontal")),
 ]
 

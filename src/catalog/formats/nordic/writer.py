@@ -43,13 +43,13 @@ def write(events: Iterable[Event], stream: TextIO, nordic2: bool = False) -> lis
 def _lines(event: Event, main: Origin, nordic2: bool) -> Iterator[Line]:
     magnitudes = sorted(event.magnitudes, key=lambda magnitude: not magnitude.is_preferred)
     yield _with_magnitudes(_hypocentre(event, main), magnitudes[:3])
-    if _is_located(main):
+    if main.is_located:
         yield from _errors(main)
         yield _high_accuracy(main)
     for first in range(3, len(magnitudes), 3):
         yield _with_magnitudes(_header(event, main), magnitudes[first : first + 3])
     for origin in event.origins:
-        if origin is not main and _is_located(origin):
+        if origin is not main and origin.is_located:
             yield _hypocentre(event, origin)
             yield _high_accuracy(origin)
     if event.description:
@@ -72,10 +72,6 @@ def _comments(words: str) -> Iterator[Line]:
         yield Line("3").text(2, 79, words[start : start + width])
 
 
-def _is_located(origin: Origin) -> bool:
-    return origin.latitude is not None and origin.longitude is not None
-
-
 def _dated(kind: str, origin: Origin, decimals: int) -> Line:
     moment = to_datetime(milliseconds(origin.time_us))
     seconds = moment.second + moment.microsecond / 1e6
@@ -91,7 +87,7 @@ def _header(event: Event, origin: Origin) -> Line:
 
 def _hypocentre(event: Event, origin: Origin) -> Line:
     line = _header(event, origin)
-    if not _is_located(origin):
+    if not origin.is_located:
         return line
     return (
         line.real(24, 30, origin.latitude, 3, "latitude")

@@ -91,7 +91,7 @@ def _event(event: Event) -> str:
     magnitudes, references = [], []
     for number, origin in enumerate(event.origins, 1):
         origin_id = f"{public_id}/origin/{number}"
-        (located if _is_located(origin) else unlocated).append(_origin(origin, origin_id, event, public_id))
+        (located if origin.is_located else unlocated).append(_origin(origin, origin_id, event, public_id))
         references.append(_leaf("preferredOriginID", origin_id if origin.is_preferred else None))
     for number, magnitude in enumerate(event.magnitudes, 1):
         magnitude_id = f"{public_id}/magnitude/{number}"
@@ -118,10 +118,6 @@ def _event(event: Event) -> str:
         *map(_first_motion, event.first_motions),
         _leaf("catalog:givenType", None if is_standard else event.event_type),
     )
-
-
-def _is_located(origin: Origin) -> bool:
-    return origin.latitude is not None and origin.longitude is not None
 
 
 def _origin(origin: Origin, origin_id: str, event: Event, event_id: str) -> str:
@@ -152,7 +148,7 @@ def _origin(origin: Origin, origin_id: str, event: Event, event_id: str) -> str:
         _leaf("catalog:originStatus", None if origin.status == "reported" else origin.status),
         _leaf("catalog:depthStatus", None if origin.depth_status in _DEPTH_TYPES else origin.depth_status),
         *(_leaf(f"catalog:{name}", getattr(origin, field)) for name, field in own_fields.items()),
-        attributes="" if _is_located(origin) else f' xmlns="{OWN_NAMESPACE}"',
+        attributes="" if origin.is_located else f' xmlns="{OWN_NAMESPACE}"',
     )
 
 

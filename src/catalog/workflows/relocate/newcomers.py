@@ -16,7 +16,6 @@ from catalog.store.session import Session
 from catalog.workflows.messages import listed
 
 _CANDIDATES = 2  # background events that are read for each neighbour wanted
-_PLACE = ("latitude", "longitude", "depth_km")
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,7 +53,7 @@ def find(
     for version in reversed(versions.live(session)):
         if version.kind != "relocation" and lacking:
             rows = arrays.events(session, version.id, sorted(lacking), runs.latest(session))
-            is_placed = np.isfinite(sum(rows[axis] for axis in _PLACE)) & (rows["status"] != solutions.REJECTED)
+            is_placed = np.isfinite(sum(rows[axis] for axis in arrays.PLACE)) & (rows["status"] != solutions.REJECTED)
             found = set(rows["event_id"][is_placed].tolist())
             lacking -= found
             if found and selection.given():
@@ -79,7 +78,7 @@ def read(
     parts, homes, lacking = [], [], event_ids
     for version_id in home_ids:
         rows = arrays.events(session, versions.by_id(session, version_id).id, lacking, as_of)
-        is_placed = np.isfinite(sum(rows[axis] for axis in _PLACE)) & (rows["status"] != solutions.REJECTED)
+        is_placed = np.isfinite(sum(rows[axis] for axis in arrays.PLACE)) & (rows["status"] != solutions.REJECTED)
         parts.append(rows[is_placed])
         homes += [version_id] * int(is_placed.sum())
         lacking = rows["event_id"][~is_placed].tolist()
@@ -103,4 +102,4 @@ def numbered(session: Session, background_id: int, background: Ints, cluster: In
 
 
 def _points_km(rows: np.ndarray) -> Floats:
-    return geodesy.cartesian_km(*(rows[axis] for axis in _PLACE))
+    return geodesy.cartesian_km(*(rows[axis] for axis in arrays.PLACE))

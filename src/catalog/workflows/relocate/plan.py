@@ -23,7 +23,6 @@ from catalog.workflows.relocate import newcomers
 
 METHOD = "double-difference"
 NO_LOCATION = "no_location"
-_PLACE = ("latitude", "longitude", "depth_km")
 _CACHED_EVENTS = 5000  # more than so many outgrow the processor's cache
 _LATER = ("part_events", "new_from_ids")  # which runs before release 0.3 lack, as they do the settings of the errors
 
@@ -98,7 +97,7 @@ class Participants:
 
     @property
     def start(self) -> Positions:
-        return Positions(*(self.origins[axis] for axis in _PLACE))
+        return Positions(*(self.origins[axis] for axis in arrays.PLACE))
 
 
 @dataclass(frozen=True, eq=False)
@@ -134,7 +133,7 @@ def read(session: Session, plan: Plan) -> Inputs:
     if not plan.study:  # ph2dt takes events in the order of its file; otherwise that order must not matter
         order = np.lexsort([rows[key] for key in ("depth_km", "longitude", "latitude", "time_us")])
         if plan.part_events and len(rows) > _CACHED_EVENTS:
-            order = order[in_turn(Positions(*(rows[axis][order] for axis in _PLACE)))]
+            order = order[in_turn(Positions(*(rows[axis][order] for axis in arrays.PLACE)))]
         rows, background, home_ids = rows[order], background[order], home_ids[order]
     loaded = load(session, rows, plan.as_of, without_runs=plan.settings.without_run, touching=new_ids)
     picks = loaded.pick_ids.copy(), loaded.picks.phase & 1 == 1, _delays_s(session, plan, loaded)
