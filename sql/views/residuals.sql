@@ -15,8 +15,8 @@ SELECT
     p.id AS pick, -- number of the pick, as in `picks`
     o.run_id AS run, -- the run that added the row
     r.delay_s AS delay_s -- the station delay and terms in the predicted time, s
-FROM residual r
-JOIN origin o ON o.id = r.origin_id
+FROM origin o
+JOIN residual r ON r.origin_id = coalesce(o.residuals_origin_id, o.id)
 JOIN version v ON v.id = o.version_id
 JOIN event e ON e.id = o.event_id
 JOIN pick p ON p.id = r.pick_id

@@ -11,7 +11,11 @@ import catalog
 from catalog.errors import DatabaseError
 from catalog.store import migrate, shipped
 
-RELEASED = {"0001_first_schema.py": "0309c6a77814e513", "0002_analyses.py": "4b17c185362d9543"}
+RELEASED = {
+    "0001_first_schema.py": "0309c6a77814e513",
+    "0002_analyses.py": "4b17c185362d9543",
+    "0003_shared_residuals.py": "93331d429e487f7e",
+}
 
 
 def test_no_released_migration_has_changed():

@@ -1,6 +1,7 @@
 """`relocate --only-new`: new events against a background that stays."""
 
 import re
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -11,6 +12,7 @@ import catalog
 from catalog import RelocateSettings, Selection
 from catalog.errors import NotFoundError, SettingsError
 from catalog.science.simulation import EXACT, Coverage
+from catalog.store import shipped
 
 OLD = 24
 
@@ -61,6 +63,39 @@ def test_new_events_come_to_the_truth_and_the_background_stays(db, grown):
     assert catalog.rerun(result.run, db=db).same
     with pytest.raises(NotFoundError, match="no new event"):
         catalog.relocate(db=db, only_new=True)
+
+
+def test_the_background_shares_its_residuals_with_every_later_version(db, grown, tmp_path):
+    grown(db)
+    count = "select count(*) from residual"
+    before = value(db, count)
+    catalog.relocate(db=db, only_new=True, selection=Selection(events=["25", "26"]))
+    catalog.relocate(db=db, only_new=True, name="last")
+    added = value(db, f"select count(*) from residuals where version = 'last' and cast(event as integer) > {OLD}")
+    assert value(db, count) - before == added > 0
+
+    def arrivals(db, version):
+        events = catalog.obspy_catalog(db=db, version=version, selection=Selection(events=["3"]))
+        return [(arrival.time_residual, arrival.azimuth) for arrival in events[0].preferred_origin().arrivals]
+
+    assert arrivals(db, "last") == arrivals(db, "dd") != []
+    catalog.supplement(tmp_path / "out", db=db, figures=False, selection=Selection(events=["3", "30"]))
+    catalog.copy_database(tmp_path / "copy.db", db=db)
+    for other in (db, tmp_path / "out" / "catalog.db", tmp_path / "copy.db"):
+        assert kept(other, "last") == kept(db, "dd")
+        assert catalog.check_database(db=other).faults == []
+
+    catalog.relocate(db=db, start="last", name="part", selection=Selection(events=list(map(str, range(25, 31)))))
+    assert arrivals(db, "part") == arrivals(db, "dd")
+    for name in ("part", "last", "dd-2"):
+        catalog.drop(name, db=db)
+    assert value(db, count) == before
+
+
+def test_the_store_reads_residuals_through_the_origin_that_has_them():
+    sources = [*Path(catalog.__file__).parent.rglob("*.py"), *shipped.folder("sql").rglob("*.sql")]
+    joins = re.findall(r"residual \w+ ON \w+\.origin_id = (\S+)", "".join(path.read_text() for path in sources))
+    assert len(joins) > 5 and all("RESIDUALS_OF" in join or "residuals_origin_id" in join for join in joins)
 
 
 @pytest.mark.parametrize("bootstrap", [0, 30])

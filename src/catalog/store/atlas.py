@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from catalog.store import reviews, runs
+from catalog.store.columns import RESIDUALS_OF
 from catalog.store.session import Session
 
 _ERRORS = ("sigma_east_km", "sigma_north_km", "sigma_depth_km", "cov_east_north_km2")
@@ -53,11 +54,11 @@ def events(session: Session, event_ids: Sequence[int]) -> np.ndarray:
 def residuals(session: Session, version_id: int, event_ids: Sequence[int]) -> np.ndarray:
     """`is_s` and `residual_s` of the P and S picks that the locations used."""
     return session.array(
-        """SELECT CASE p.phase WHEN 'S' THEN 1 ELSE 0 END, r.residual_s
-           FROM origin o JOIN residual r ON r.origin_id = o.id JOIN pick p ON p.id = r.pick_id
+        f"""SELECT CASE p.phase WHEN 'S' THEN 1 ELSE 0 END, r.residual_s
+           FROM origin o JOIN residual r ON r.origin_id = {RESIDUALS_OF} JOIN pick p ON p.id = r.pick_id
            WHERE o.version_id = :version AND o.is_preferred AND o.event_id IN :events
              AND p.phase IS NOT NULL AND r.residual_s IS NOT NULL AND coalesce(r.weight, 1) > 0
-           ORDER BY r.origin_id, r.pick_id""",
+           ORDER BY o.id, r.pick_id""",
         [("is_s", "?"), ("residual_s", "f8")],
         version=version_id,
         events=event_ids,
@@ -74,8 +75,8 @@ def pick_times(session: Session, event_ids: Sequence[int]) -> np.ndarray:
 def mean_delays(session: Session, version_id: int, event_ids: Sequence[int]) -> list[tuple[int, str, float, int]]:
     """Stream, phase, and the mean and number of the corrections that a version applied to these events' picks."""
     return session.rows(
-        """SELECT p.stream_id, p.phase, avg(r.delay_s), count(*)
-           FROM origin o JOIN residual r ON r.origin_id = o.id JOIN pick p ON p.id = r.pick_id
+        f"""SELECT p.stream_id, p.phase, avg(r.delay_s), count(*)
+           FROM origin o JOIN residual r ON r.origin_id = {RESIDUALS_OF} JOIN pick p ON p.id = r.pick_id
            WHERE o.version_id = :version AND o.is_preferred AND o.event_id IN :events AND r.delay_s IS NOT NULL
            GROUP BY p.stream_id, p.phase ORDER BY 1, 2""",
         version=version_id,

@@ -19,3 +19,6 @@ ORIGIN = _names(Origin, "arrivals")
 PICK = _names(Pick, "stream")
 PLACE = ("first_time_us", "first_latitude", "first_longitude")
 STATION = _names(Station, "channels")
+
+# The `origin_id` of the residuals of the origin `o`. One that was kept as it was shares those of its forebear.
+RESIDUALS_OF = "coalesce(o.residuals_origin_id, o.id)"

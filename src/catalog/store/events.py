@@ -112,7 +112,7 @@ def read(
     }
 
     def owned(table: str, names: Iterable[str], condition: str = "") -> Iterable[tuple[Any, ...]]:
-        sql = f"SELECT event_id, {', '.join(names)} FROM {table} WHERE event_id IN :ids {condition} ORDER BY id"
+        sql = f"SELECT event_id, {', '.join(names)} FROM {table} o WHERE event_id IN :ids {condition} ORDER BY id"
         return session.rows(sql, ids=ids, version=version_id)
 
     for event_id, *values in owned("event_alias", seen):
@@ -133,7 +133,8 @@ def read(
     for event_id, *values in owned("magnitude", columns.MAGNITUDE, "AND version_id = :version"):
         events[event_id].record.magnitudes.append(Magnitude(*values))
     origins = {}
-    for event_id, origin_id, *values in owned("origin", ("id", *columns.ORIGIN), "AND version_id = :version"):
+    names = (columns.RESIDUALS_OF, *columns.ORIGIN)
+    for event_id, origin_id, *values in owned("origin", names, "AND version_id = :version"):
         origins[origin_id] = Origin(*values)
         events[event_id].record.origins.append(origins[origin_id])
     sql = f"SELECT origin_id, pick_id, {', '.join(columns.ARRIVAL)} FROM residual WHERE origin_id IN :ids ORDER BY 1, 2"

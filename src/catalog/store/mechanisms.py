@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 
 from catalog.records import FirstMotion, Mechanism, Stream
 from catalog.science.mechanism.double_couple import Plane, derived
+from catalog.store.columns import RESIDUALS_OF
 from catalog.store.session import Session
 
 FIRST_MOTION = tuple(field.name for field in fields(FirstMotion))[1:]
@@ -95,11 +96,11 @@ def pick_polarities(
 ) -> tuple[dict[int, PickPolarity], list[int]]:
     """The P picks that have a polarity, by their ids, and the ids of the events that have such picks."""
     rows = session.rows(
-        """SELECT p.id, p.event_id, p.polarity, p.onset, s.channel, r.azimuth_deg, r.takeoff_deg, r.distance_km
+        f"""SELECT p.id, p.event_id, p.polarity, p.onset, s.channel, r.azimuth_deg, r.takeoff_deg, r.distance_km
            FROM pick p JOIN stream s ON s.id = p.stream_id
            LEFT JOIN origin o
                ON o.event_id = p.event_id AND o.version_id = :version AND o.is_preferred AND o.run_id <= :run
-           LEFT JOIN residual r ON r.origin_id = o.id AND r.pick_id = p.id
+           LEFT JOIN residual r ON r.origin_id = {RESIDUALS_OF} AND r.pick_id = p.id
            WHERE p.event_id IN :ids AND p.phase = 'P' AND p.polarity IS NOT NULL AND p.run_id <= :run""",
         ids=event_ids,
         version=version_id or 0,

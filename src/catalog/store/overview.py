@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from catalog.store import pairs
+from catalog.store.columns import RESIDUALS_OF
 from catalog.store.session import Session
 
 _COUNTED = {
@@ -63,7 +64,7 @@ def runs_behind_magnitudes(session: Session, version_id: int, event_id: int | No
 
 def runs_behind_origins(session: Session, version_id: int) -> list[int]:
     """The runs that stored the picks which a version has residuals of."""
-    sql = """SELECT DISTINCT p.run_id FROM origin o JOIN residual r ON r.origin_id = o.id
+    sql = f"""SELECT DISTINCT p.run_id FROM origin o JOIN residual r ON r.origin_id = {RESIDUALS_OF}
              JOIN pick p ON p.id = r.pick_id WHERE o.version_id = :id"""
     return session.column(sql, id=version_id)
 

@@ -79,14 +79,14 @@ def events(session: Session, version_id: int | None, event_ids: Sequence[int]) -
 def picks(session: Session, version_id: int | None, event_ids: Sequence[int]) -> list[dict[str, Any]]:
     """These events' picks of any phase, by event in the order given and then by time, with one version's residuals."""
     rows = session.dicts(
-        """SELECT p.id AS pick, p.event_id, e.name AS event, s.network, s.station, s.location, s.channel, p.time_us,
+        f"""SELECT p.id AS pick, p.event_id, e.name AS event, s.network, s.station, s.location, s.channel, p.time_us,
                   p.phase, p.branch, p.phase_label, p.error_s, p.weight_code, p.source_weight, p.polarity, p.onset,
                   p.mode, coalesce(p.priority, 0) AS priority, p.replaces_pick_id, d.residual_s,
                   NULLIF(r.decision, 'restored') AS review, r.reason
            FROM pick p JOIN event e ON e.id = p.event_id JOIN stream s ON s.id = p.stream_id
            LEFT JOIN review r ON r.id = (SELECT max(x.id) FROM review x WHERE x.pick_id = p.id)
            LEFT JOIN origin o ON o.event_id = p.event_id AND o.version_id = :version AND o.is_preferred
-           LEFT JOIN residual d ON d.origin_id = o.id AND d.pick_id = p.id
+           LEFT JOIN residual d ON d.origin_id = {columns.RESIDUALS_OF} AND d.pick_id = p.id
            WHERE p.event_id IN :events""",
         version=version_id or 0,
         events=event_ids,

@@ -5,12 +5,14 @@ from typing import Any
 
 import numpy as np
 
+from catalog.store.columns import RESIDUALS_OF
 from catalog.store.session import Session
 
 REJECTED = "rejected"  # the status of an origin that its own locator gave up
 NOT_SELECTED = "not_selected"
 _CHUNK_ROWS = 100_000
-_NOT_INHERITED = ("id", "run_id", "file_id", "version_id", "status", "cluster", "resource_id")
+_OWN = ("status", "cluster", "residuals_origin_id")
+_NOT_INHERITED = ("id", "run_id", "file_id", "version_id", "resource_id")
 
 
 def add_origins(
@@ -36,23 +38,28 @@ def inherit_origins(
 
     One that its own locator rejected stays so, lest it pass for a sound one.
     """
-    own = f"CASE status WHEN '{REJECTED}' THEN status ELSE :status END, CAST(NULL AS integer)"
-    _copy(
-        session,
-        own,
-        "AND event_id IN :events",
-        run=run_id,
-        version=version_id,
+    own = f"CASE status WHEN '{REJECTED}' THEN status ELSE :status END, CAST(NULL AS integer), CAST(NULL AS bigint)"
+    ids = {"run": run_id, "version": version_id, "parent": parent_id}
+    first_id = _copy(session, own, "AND event_id IN :events", status=status, events=event_ids, **ids)
+    names = [name for name in session.columns_of("residual") if name != "origin_id"]
+    session.execute(
+        f"""INSERT INTO residual (origin_id, {", ".join(names)})
+            SELECT n.id, {", ".join(f"r.{name}" for name in names)}
+            FROM origin n
+            JOIN origin o ON o.event_id = n.event_id AND o.version_id = :parent AND o.is_preferred
+            JOIN residual r ON r.origin_id = {RESIDUALS_OF}
+            WHERE n.id >= :first""",
+        first=first_id,
         parent=parent_id,
-        status=status,
-        events=event_ids,
     )
 
 
 def keep_origins(session: Session, run_id: int, version_id: int, parent_id: int) -> int:
-    """Copy all of a computed parent's origins as they are, with their statuses and clusters. Returns how many."""
-    first_id = session.next_id("origin")
-    _copy(session, "status, cluster", "", run=run_id, version=version_id, parent=parent_id)
+    """Copy all of a computed parent's origins as they are, with their statuses and clusters. Returns how many.
+
+    They share its residuals, which outlive them, since a parent cannot be dropped.
+    """
+    first_id = _copy(session, f"status, cluster, {RESIDUALS_OF}", "", run=run_id, version=version_id, parent=parent_id)
     return session.next_id("origin") - first_id
 
 
@@ -61,24 +68,18 @@ def last_cluster(session: Session, version_id: int) -> int:
     return int(session.scalar(query, version=version_id))
 
 
-def _copy(session: Session, status_and_cluster: str, condition: str, **values: Any) -> None:
-    inherited = ", ".join(name for name in session.columns_of("origin") if name not in _NOT_INHERITED)
-    values["first"] = session.next_id("origin")
+def _copy(session: Session, own: str, condition: str, **values: Any) -> int:
+    """`own` has the expressions for `_OWN`. Returns the first new id."""
+    inherited = ", ".join(name for name in session.columns_of("origin") if name not in (*_OWN, *_NOT_INHERITED))
+    first_id = session.next_id("origin")
     session.execute(
-        f"""INSERT INTO origin (id, run_id, version_id, status, cluster, {inherited})
-            SELECT :first - 1 + row_number() OVER (ORDER BY event_id), :run, :version, {status_and_cluster}, {inherited}
-            FROM origin WHERE version_id = :parent AND is_preferred {condition}""",
+        f"""INSERT INTO origin (id, run_id, version_id, {", ".join(_OWN)}, {inherited})
+            SELECT :first - 1 + row_number() OVER (ORDER BY event_id), :run, :version, {own}, {inherited}
+            FROM origin o WHERE version_id = :parent AND is_preferred {condition}""",
+        first=first_id,
         **values,
     )
-    session.execute(
-        """INSERT INTO residual (origin_id, pick_id, residual_s, weight, distance_km, azimuth_deg, takeoff_deg, delay_s)
-           SELECT n.id, r.pick_id, r.residual_s, r.weight, r.distance_km, r.azimuth_deg, r.takeoff_deg, r.delay_s
-           FROM origin n
-           JOIN origin o ON o.event_id = n.event_id AND o.version_id = :parent AND o.is_preferred
-           JOIN residual r ON r.origin_id = o.id
-           WHERE n.id >= :first""",
-        **values,
-    )
+    return first_id
 
 
 def set_s_minus_p(session: Session, version_id: int, distances_km: Mapping[int, float]) -> None:

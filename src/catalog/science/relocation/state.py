@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
@@ -55,9 +56,24 @@ class Job:
     anchor: Anchor
 
     def trial(self, offsets: Floats) -> Trial:
+        """The rays of fixed events are traced only once."""
+        if not self.anchor.is_fixed.any():
+            return self._traced(offsets, self.batches())
+        return self._traced(offsets, map(self._of_moving_events, self.batches()), self._at_start)
+
+    @cached_property
+    def _at_start(self) -> Trial:
+        return self._traced(np.zeros((len(self.start), 4)), self.batches())
+
+    def _of_moving_events(self, batch: Batch) -> Batch:
+        moves = ~self.anchor.is_fixed[batch.events][batch.rays.event]
+        return Batch(batch.events, np.arange(len(self.data.rays))[batch.rows][moves], batch.rays.take(moves))
+
+    def _traced(self, offsets: Floats, batches: Iterable[Batch], others: Trial | None = None) -> Trial:
         positions, count = self.frame.displaced(offsets), len(self.data.rays)
-        gradient, arrival_s = np.empty((count, 3)), np.empty(count)
-        for batch in self.batches():
+        gradient = others.gradient.copy() if others else np.empty((count, 3))
+        arrival_s = others.arrival_s.copy() if others else np.empty(count)
+        for batch in batches:
             traced, event = self.trace(batch, positions), batch.rays.event
             gradient[batch.rows] = self.frame.gradient(traced.gradient, positions.take(batch.events), event)[:, :TIME]
             arrival_s[batch.rows] = traced.time_s + offsets[batch.events, TIME].take(event)

@@ -4,6 +4,7 @@ import json
 from collections.abc import Iterator, Mapping
 from typing import Any
 
+from catalog.store.columns import RESIDUALS_OF
 from catalog.store.session import Session
 
 _EXAMPLES = 5
@@ -57,7 +58,7 @@ _VERSIONS = {
           AND NOT {_HAS_ORIGIN}""",
     "Versions with an origin that has fewer residuals than picks": f"""
         SELECT v.name FROM {_OWN} WHERE NOT v.is_ingested AND o.status IN ('located', 'relocated')
-          AND o.phase_count > (SELECT count(*) FROM residual WHERE origin_id = o.id)""",
+          AND o.phase_count > (SELECT count(*) FROM residual WHERE origin_id = {RESIDUALS_OF})""",
     "Versions with a magnitude that has fewer readings than stations": """
         SELECT v.name FROM magnitude m JOIN version v ON v.id = m.version_id
         WHERE NOT v.is_ingested AND m.station_count > (SELECT count(*) FROM station_magnitude WHERE magnitude_id = m.id)

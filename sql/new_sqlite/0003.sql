@@ -416,7 +416,7 @@ CREATE TABLE origin (
     pick_difference_p_count INTEGER,
     pick_difference_s_count INTEGER,
     correlation_rms_s DOUBLE,
-    pick_difference_rms_s DOUBLE, s_count INTEGER, other_depth_km DOUBLE, other_distance_km DOUBLE, ellipsoid_major_km DOUBLE, ellipsoid_intermediate_km DOUBLE, ellipsoid_minor_km DOUBLE, major_azimuth_deg DOUBLE, major_plunge_deg DOUBLE, minor_azimuth_deg DOUBLE, minor_plunge_deg DOUBLE,
+    pick_difference_rms_s DOUBLE, s_count INTEGER, other_depth_km DOUBLE, other_distance_km DOUBLE, ellipsoid_major_km DOUBLE, ellipsoid_intermediate_km DOUBLE, ellipsoid_minor_km DOUBLE, major_azimuth_deg DOUBLE, major_plunge_deg DOUBLE, minor_azimuth_deg DOUBLE, minor_plunge_deg DOUBLE, residuals_origin_id BIGINT REFERENCES origin (id),
     PRIMARY KEY (id),
     CONSTRAINT origin_latitude CHECK (latitude BETWEEN -90 AND 90),
     CONSTRAINT origin_longitude CHECK (longitude BETWEEN -180 AND 180),
@@ -752,3 +752,4 @@ CREATE TABLE amplitude_ratio (
  WITHOUT ROWID;
 CREATE UNIQUE INDEX calibration_by_name ON calibration (name);
 CREATE INDEX mechanism_event_by_event_id ON mechanism_event (event_id);
+CREATE INDEX origin_by_residuals_origin_id ON origin (residuals_origin_id) WHERE residuals_origin_id IS NOT NULL;
