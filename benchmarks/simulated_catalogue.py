@@ -73,9 +73,10 @@ def generate(folder: Path, events: int, *, times_an_event: int = 150, new_events
         if own:
             _write(folder / f"{prefix}phase.dat", _phases(own, origin_times, start, magnitudes, problem.picks))
             _write(folder / f"{prefix}dt.cc", _pairs(times.take(wanted)))
+            places = zip(own, _rows(truth.take(np.array(own))), strict=True)
+            rows = "".join(f"{n + 1},{y:.7f},{x:.7f},{z:.4f}\n" for n, (y, x, z) in places)
+            (folder / f"{prefix}truth.csv").write_text("event,latitude,longitude,depth_km\n" + rows)
     _write(folder / "station.dat", (f"ST{n:02} {y:.6f} {x:.6f} 0\n" for n, (y, x, _) in enumerate(_rows(sites))))
-    rows = (f"{n},{y:.7f},{x:.7f},{z:.4f}\n" for n, (y, x, z) in enumerate(_rows(truth), 1))
-    (folder / "truth.csv").write_text("event,latitude,longitude,depth_km\n" + "".join(rows))
     (folder / "model.csv").write_text("top_km,vp_km_s,vs_km_s\n" + "".join(f"{t},{p},{s}\n" for t, p, s, *_ in layers))
     (folder / "ph2dt.inp").write_text(_PH2DT)
     (folder / "hypoDD.inp").write_text(_HYPODD)
@@ -130,7 +131,7 @@ def main() -> None:
     parser.add_argument("folder", type=Path)
     parser.add_argument("--events", type=int, default=20_000)
     parser.add_argument("--times-an-event", type=int, default=150, help="correlation times, about")
-    parser.add_argument("--new-events", type=int, default=0, help="more events, in new_phase.dat and new_dt.cc")
+    parser.add_argument("--new-events", type=int, default=0, help="more events, in files named new_*")
     parser.add_argument("--seed", type=int, default=1)
     generate(**vars(parser.parse_args()))
 

@@ -5,6 +5,7 @@ It speaks to the drivers directly. Importing SQLAlchemy takes longer than most c
 
 import json
 import re
+import sys
 from collections.abc import Iterable, Mapping, Sequence
 from itertools import chain
 from typing import TYPE_CHECKING, Any
@@ -13,7 +14,7 @@ if TYPE_CHECKING:
     import numpy as np
 
 _SQLITE_PARAMETERS = 999  # in one statement: the smallest limit that SQLite is built with
-_DIRECT_ROWS = 100_000  # fewer do not repay the loading of a compiled reader
+_DIRECT_ROWS = 100_000  # fewer do not repay the loading of a compiled reader, or a fifth as many once numba is loaded
 
 
 class Session:
@@ -96,7 +97,7 @@ class Session:
         """Bulk read into a structured array, with no list of all rows on the way. NULL becomes NaN in float fields."""
         import numpy as np
 
-        if self.is_sqlite and expected_rows > _DIRECT_ROWS:
+        if self.is_sqlite and expected_rows > _DIRECT_ROWS / (5 if "numba" in sys.modules else 1):
             from catalog.store import direct
 
             if (rows := direct.read(self.driver, *self._for_driver(sql, {**parameters}), np.dtype(dtype))) is not None:

@@ -192,8 +192,13 @@ class _Loader:
             own, withdrawn = (r["pair_id"] << 24 | r["stream_id"] << 1 | r["wave"] for r in (rows, gone))
             placed[placed] = self.removed.keep(f"{name} that a later run refused", ~np.isin(own[placed], withdrawn))
         if len(np.unique(pairs["run_id"])) > 1:
-            is_latest = _is_latest(found.take(placed), np.repeat(pairs["run_id"], counts)[placed])
-            placed[placed] = self.removed.keep(f"{name} that a later run replaced", is_latest)
+            ends = np.minimum(*events) * np.int64(len(self._event_ids)) + np.maximum(*events)
+            _, group, sizes = np.unique(ends, return_inverse=True, return_counts=True)
+            again = np.flatnonzero(placed & np.repeat(sizes[group] > 1, counts))  # of events that have several pairs
+            run_id = pairs["run_id"][np.searchsorted(pairs["id"], rows["pair_id"][again])]
+            placed[again] = self.removed.keep(
+                f"{name} that a later run replaced", _is_latest(found.take(again), run_id)
+            )
         return found.take(placed), values if placed.all() else values[placed]
 
     def _of_wanted_runs(self, rows: np.ndarray, name: str) -> np.ndarray:
