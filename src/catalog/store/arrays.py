@@ -1,6 +1,7 @@
 """The big tables as arrays, each as it was after a given run. Unknown is NaN, and file 0 is none."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 
@@ -113,13 +114,18 @@ def differential_times(session: Session, pair_ids: np.ndarray, extra: str) -> di
     Reading costs by the value, and this is the biggest table. So the integers travel as one.
     """
     span = 2 * session.next_id("stream")
+    wanted: dict[str, Any]
+    if len(pair_ids) and (np.diff(pair_ids) == 1).all():  # as with a whole file, and far quicker than a list
+        test, wanted = "BETWEEN :first AND :last", {"first": int(pair_ids[0]), "last": int(pair_ids[-1])}
+    else:
+        test, wanted = "IN :pairs", {"pairs": pair_ids.tolist()}
     rows = session.array(
         f"""SELECT pair_id * :span + 2 * stream_id + CASE phase WHEN 'S' THEN 1 ELSE 0 END, dt_s, weight, {extra}
-            FROM differential_time WHERE pair_id IN :pairs ORDER BY pair_id, number""",
+            FROM differential_time WHERE pair_id {test} ORDER BY pair_id, number""",
         [("key", "i8"), *((name, "f8") for name in ("dt_s", "weight", extra))],
         _TIMES_A_PAIR * len(pair_ids),
-        pairs=pair_ids.tolist(),
         span=span,
+        **wanted,
     )
     pair_id, rest = np.divmod(rows["key"], span)
     found = {"pair_id": pair_id, "stream_id": rest.astype(np.int32) >> 1, "wave": rest.astype(np.int8) & 1}

@@ -22,13 +22,20 @@ def add_origins(
     origins: Mapping[str, np.ndarray],
     residuals: Mapping[str, np.ndarray],
 ) -> None:
-    """Both map column names to arrays, with NaN for unknown. `residuals["origin_id"]` counts through `origins`."""
-    first_id, count = session.next_id("origin"), len(origins["event_id"])
+    """Both map column names to arrays, with NaN for unknown. `residuals["origin_id"]` counts through `origins`.
+
+    Rows go in the order of their events and picks, so that the indexes are written and the keys checked in one pass.
+    """
+    order, count = np.argsort(origins["event_id"], kind="stable"), len(origins["event_id"])
+    rank = np.argsort(order)
+    ids = session.next_id("origin") + rank
     constants = {"run_id": run_id, "version_id": version_id, "is_preferred": True}
-    columns = {"id": first_id + np.arange(count), **{k: np.full(count, v) for k, v in constants.items()}, **origins}
-    _insert(session, "origin", columns)
+    columns = {"id": ids, **{k: np.full(count, v) for k, v in constants.items()}, **origins}
+    _insert(session, "origin", columns, order)
     if residuals:
-        _insert(session, "residual", {**residuals, "origin_id": first_id + residuals["origin_id"]})
+        origin, pick_id = residuals["origin_id"], residuals["pick_id"]
+        order = np.argsort(rank[origin] * (pick_id.max(initial=0) + 1) + pick_id)
+        _insert(session, "residual", {**residuals, "origin_id": ids[origin]}, order)
 
 
 def inherit_origins(
@@ -109,9 +116,9 @@ def homes(session: Session, event_ids: list[int]) -> dict[int, int]:
     return dict(session.rows(sql, ids=event_ids))
 
 
-def _insert(session: Session, table: str, columns: Mapping[str, np.ndarray]) -> None:
-    for begin in range(0, len(next(iter(columns.values()))), _CHUNK_ROWS):
-        chunk = slice(begin, begin + _CHUNK_ROWS)
+def _insert(session: Session, table: str, columns: Mapping[str, np.ndarray], order: np.ndarray) -> None:
+    for begin in range(0, len(order), _CHUNK_ROWS):
+        chunk = order[begin : begin + _CHUNK_ROWS]
         session.insert_columns(table, {name: _values(array[chunk]) for name, array in columns.items()})
 
 

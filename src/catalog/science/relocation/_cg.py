@@ -79,19 +79,41 @@ def remove_drift(share: Array, free: Array, cluster: Array, sums: Array, x: Arra
     """Take from steps their cluster's weighted mean; or, the transpose, from forces their share of the net force."""
     sums[:] = 0.0
     for event in range(len(x)):
+        own, x0, x1, x2, x3 = np.uintp(cluster[event]), x[event, 0], x[event, 1], x[event, 2], x[event, 3]
         for a in range(4):
             if forces:
-                sums[cluster[event], a] += x[event, a]
+                sums[own, a] += x[event, a]
             else:
-                for b in range(4):
-                    sums[cluster[event], a] += share[event, a, b] * x[event, b]
+                s0, s1, s2, s3 = share[event, a, 0], share[event, a, 1], share[event, a, 2], share[event, a, 3]
+                sums[own, a] += s0 * x0 + s1 * x1 + s2 * x2 + s3 * x3
     for event in range(len(x)):
+        own = np.uintp(cluster[event])
+        x0, x1, x2, x3 = sums[own, 0], sums[own, 1], sums[own, 2], sums[own, 3]
         for a in range(4):
             if forces:
-                for b in range(4):
-                    x[event, a] -= share[event, b, a] * sums[cluster[event], b]
+                s0, s1, s2, s3 = share[event, 0, a], share[event, 1, a], share[event, 2, a], share[event, 3, a]
+                x[event, a] -= s0 * x0 + s1 * x1 + s2 * x2 + s3 * x3
             else:
-                x[event, a] -= free[event, a] * sums[cluster[event], a]
+                x[event, a] -= free[event, a] * sums[own, a]
+
+
+@njit(cache=True)
+def add_parts(parts: Array, free: Array) -> None:
+    """The first part gets the sum of all, for the unknowns that may change."""
+    for event in range(len(free)):
+        for a in range(4):
+            total = 0.0
+            for part in range(len(parts)):
+                total += parts[part, event, a]
+            parts[0, event, a] = total * free[event, a]
+
+
+@njit(cache=True)
+def combine(y: Array, own: float, other: float, x: Array) -> None:
+    """y becomes `own` times y plus `other` times x, with no array made on the way."""
+    for event in range(len(y)):
+        for a in range(4):
+            y[event, a] = own * y[event, a] + other * x[event, a]
 
 
 @njit(cache=True, nogil=True, error_model="numpy")

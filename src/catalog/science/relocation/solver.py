@@ -70,13 +70,12 @@ class Solver:
             first_norm = first_norm or norm
             if norm <= tolerance**2 * first_norm:
                 break
-            p *= norm / previous_norm if previous_norm else 0.0
-            p += z
+            _cg.combine(p, norm / previous_norm if previous_norm else 0.0, 1.0, z)
             _cg.multiply(self._diagonal, *self._pairs, p, parts)
-            product = parts.sum(axis=0) * free
-            length = norm / np.einsum("ij,ij->", p, product)
-            x += length * p
-            r -= length * product
+            _cg.add_parts(parts, free)
+            length = norm / np.einsum("ij,ij->", p, parts[0])
+            _cg.combine(x, 1.0, length, p)
+            _cg.combine(r, 1.0, -length, parts[0])
             previous_norm = norm
         return x
 
