@@ -59,7 +59,7 @@ def store_crowd(db, count, names=("bulletin", "loc", "dd")):
                 **error_columns.absolute(absolute),
                 **error_columns.of_covariance(relative / 100, "relative_"),
             }
-            solutions.add_origins(session, run, parent, columns, {"origin_id": ids[:0]})
+            solutions.add_origins(session, run, parent, columns, {})
         constants = {"run_id": run, "version_id": 1, "is_preferred": True, "magnitude_type": "ML"}
         magnitudes = {"id": ids, "event_id": ids, "magnitude": (0.3 + random.exponential(0.43, count)).round(2)}
         session.insert_columns(
