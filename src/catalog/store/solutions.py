@@ -43,7 +43,8 @@ def inherit_origins(
 ) -> None:
     """Copy the parent's origins of these events, with their residuals, under a status that says why.
 
-    One that its own locator rejected stays so, lest it pass for a sound one.
+    One that its own locator rejected stays so, lest it pass for a sound one. The residuals are not shared as in
+    `keep_origins`: `parent_id` may be another version than the new one's own parent, and so may be dropped.
     """
     own = f"CASE status WHEN '{REJECTED}' THEN status ELSE :status END, CAST(NULL AS integer), CAST(NULL AS bigint)"
     ids = {"run": run_id, "version": version_id, "parent": parent_id}
