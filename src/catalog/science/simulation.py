@@ -6,6 +6,7 @@ import numpy as np
 from scipy.spatial import cKDTree
 
 from catalog.science import geodesy
+from catalog.science.pair_keys import pair_ends, pair_keys
 from catalog.science.relocation.problem import Floats, Ints, Picks, Positions, Problem, Times
 from catalog.science.relocation.rays import Rays, cartesian_km, trace
 from catalog.science.traveltime.model import VelocityModel
@@ -140,5 +141,4 @@ def _neighbours(truth: Positions, count: int) -> tuple[Ints, Ints]:
     points_km = cartesian_km(truth)
     own = np.arange(len(truth))[:, None]
     _, nearest = cKDTree(points_km).query(points_km, np.arange(1, min(count + 1, len(truth)) + 1))
-    keys = np.minimum(own, nearest) * len(truth) + np.maximum(own, nearest)
-    return np.divmod(np.unique(keys[nearest != own]), len(truth))
+    return pair_ends(np.unique(pair_keys(own, nearest)[nearest != own]))

@@ -7,6 +7,7 @@ import numpy as np
 
 from catalog import times
 from catalog.records import Stream
+from catalog.science.pair_keys import pair_keys
 from catalog.science.pick_weights import pick_weights
 from catalog.science.relocation.problem import Bools, Floats, Ints, Picks, Positions, Tally, Times
 from catalog.store import arrays, correlations, reviews, runs, streams
@@ -192,8 +193,7 @@ class _Loader:
             own, withdrawn = (r["pair_id"] << 24 | r["stream_id"] << 1 | r["wave"] for r in (rows, gone))
             placed[placed] = self.removed.keep(f"{name} that a later run refused", ~np.isin(own[placed], withdrawn))
         if len(np.unique(pairs["run_id"])) > 1:
-            ends = np.minimum(*events) * np.int64(len(self._event_ids)) + np.maximum(*events)
-            _, group, sizes = np.unique(ends, return_inverse=True, return_counts=True)
+            _, group, sizes = np.unique(pair_keys(*events), return_inverse=True, return_counts=True)
             again = np.flatnonzero(placed & np.repeat(sizes[group] > 1, counts))  # of events that have several pairs
             run_id = pairs["run_id"][np.searchsorted(pairs["id"], rows["pair_id"][again])]
             placed[again] = self.removed.keep(

@@ -3,6 +3,7 @@
 import numpy as np
 from scipy.spatial import cKDTree
 
+from catalog.science.pair_keys import pair_ends, pair_keys
 from catalog.science.relocation.problem import Floats, Ints
 
 _TILE = 64
@@ -17,8 +18,7 @@ def nearest(points_km: Floats, neighbours: int, max_separation_km: float) -> tup
     points_km = points_km + 1e-6 * np.arange(count)[:, None] / count
     _, found = cKDTree(points_km).query(points_km, min(neighbours + 1, count), distance_upper_bound=max_separation_km)
     own = np.arange(count)[:, None]
-    keys = np.minimum(own, found) * count + np.maximum(own, found)
-    return np.divmod(np.unique(keys[(found < count) & (found != own)]), count)
+    return pair_ends(np.unique(pair_keys(own, found)[(found < count) & (found != own)]))
 
 
 def ranks(points_km: Floats) -> Ints:

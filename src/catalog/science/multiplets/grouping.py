@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from catalog.science.multiplets.settings import Linkage
+from catalog.science.pair_keys import pair_ends, pair_keys
 from catalog.science.relocation.problem import Columns, Floats, Ints
 
 _NEARLY = 0.8  # of the most good correlations, which makes a member a candidate for master
@@ -31,15 +32,14 @@ def similarities(event1: Ints, event2: Ints, station: Ints, coefficient: Floats,
     >>> similarities(zeros, zeros + 1, np.array([0, 0, 1, 2]), np.array([1, 0.5, 0.25, -0.9]), 2).value.tolist()
     [0.5]
     """
-    span = int(max(event1.max(initial=0), event2.max(initial=0))) + 1
-    pairs, pair = np.unique(np.minimum(event1, event2) * span + np.maximum(event1, event2), return_inverse=True)
+    pairs, pair = np.unique(pair_keys(event1, event2), return_inverse=True)
     stations = int(station.max(initial=0)) + 1
     keys, own = np.unique(pair * stations + station, return_inverse=True)
     pair, mean = keys // stations, np.bincount(own, coefficient) / np.bincount(own)
     mean = mean[np.lexsort((-mean, pair))]
     is_best = np.arange(len(pair)) - pair.searchsorted(pair) < best
     value, counts = np.bincount(pair[is_best], mean[is_best]) / best, np.bincount(pair)
-    return Similarities(pairs // span, pairs % span, value.clip(-1, 1), counts).take(counts >= best)
+    return Similarities(*pair_ends(pairs), value.clip(-1, 1), counts).take(counts >= best)
 
 
 def groups(found: Similarities, count: int, threshold: float, linkage: Linkage, min_size: int) -> list[Ints]:

@@ -3,6 +3,7 @@
 import numpy as np
 from scipy.spatial import cKDTree
 
+from catalog.science.pair_keys import pair_ends, pair_keys
 from catalog.science.relocation import _kernels
 from catalog.science.relocation.data import PICK, Data, RayPairs, Readings
 from catalog.science.relocation.graphs import distinct
@@ -56,7 +57,8 @@ def pair_neighbours(data: Data, points_km: Floats, settings: Settings, is_fixed:
     wanted = {stride: settings.neighbours // (2 * len(_STRIDES)) for stride in _STRIDES if 2 * stride <= len(events)}
     wanted[1] = settings.neighbours - sum(wanted.values())
     reach_km = min(settings.max_separation_km, 20_000)
-    keys, seeking = [np.empty(0, np.int64)], np.flatnonzero(~is_fixed[events])
+    keys: list[Ints] = [np.empty(0, np.int64)]
+    seeking = np.flatnonzero(~is_fixed[events])
     for stride, count in wanted.items():
         if not count or len(events) < 2:
             continue
@@ -69,8 +71,8 @@ def pair_neighbours(data: Data, points_km: Floats, settings: Settings, is_fixed:
             chunk = in_turn[begin : begin + _CHUNK_EVENTS]
             _, found = tree.query(points[chunk], _CANDIDATES * count + 1, distance_upper_bound=reach_km, workers=-1)
             first, second = _choose(matcher, events[chunk], np.append(events, -1)[found], count, settings.min_links)
-            keys.append(np.minimum(first, second) * len(points_km) + np.maximum(first, second))
-    event1, event2 = (event.astype(np.int32) for event in np.divmod(distinct(np.concatenate(keys)), len(points_km)))
+            keys.append(pair_keys(first, second))
+    event1, event2 = (event.astype(np.int32) for event in pair_ends(distinct(np.concatenate(keys))))
     counts, ray1, ray2 = matcher.match(event1, event2, data.readings.ray)
     rows = RayPairs(ray1, ray2, pick_kinds(data.rays, ray1))
     return Observations(rows, np.concatenate([[0], np.cumsum(counts)]), event1, event2, len(points_km))

@@ -7,10 +7,11 @@ import numpy as np
 
 from catalog.science.correlation.refusals import REASONS
 from catalog.science.correlation.settings import CorrelationSettings
+from catalog.science.pair_keys import pair_keys
 from catalog.store import correlations, runs, streams
 from catalog.store.session import Session
 from catalog.workflows.correlate import closing, tasks
-from catalog.workflows.correlate.history import pair_keys, positions
+from catalog.workflows.correlate.history import positions
 from catalog.workflows.correlate.plan import Plan, Request
 from catalog.workflows.correlate.work import filtered, survey
 

@@ -4,12 +4,13 @@ import numpy as np
 
 from catalog.science.correlation import closure, refusals
 from catalog.science.correlation.measure import Measured
+from catalog.science.pair_keys import pair_keys
 from catalog.science.relocation.problem import Floats, Ints
 from catalog.store import correlations, streams
 from catalog.store.session import Session
 from catalog.times import MICROSECONDS
 from catalog.workflows.correlate import history
-from catalog.workflows.correlate.history import pair_keys, positions
+from catalog.workflows.correlate.history import positions
 from catalog.workflows.correlate.plan import Jobs, Plan
 
 _MOST_WITNESSES = 30_000  # pairs, the newest
@@ -49,7 +50,7 @@ def _witnesses(session: Session, plan: Plan, jobs: Jobs, run_id: int, first_run_
     since = np.where(plan.window_run == history.NEW, first_run_id, plan.window_run)
     holds = (one >= 0) & (two >= 0) & (run >= np.maximum(since[one], since[two]))
     holds &= np.where(rows["wave"], np.isin(run, alike[1]), np.isin(run, alike[0]))
-    keys = pair_keys(one.astype(np.int64), two)
-    later = np.concatenate([keys, pair_keys(jobs.window1.astype(np.int64), jobs.window2)])
+    keys = pair_keys(one, two)
+    later = np.concatenate([keys, pair_keys(jobs.window1, jobs.window2)])
     holds &= positions(later, keys) == np.arange(len(keys))
     return one[holds], two[holds], (rows["dt_s"] + shift_us[pair] / MICROSECONDS)[holds]

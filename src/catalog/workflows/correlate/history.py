@@ -12,6 +12,7 @@ import numpy as np
 
 from catalog.records import Stream
 from catalog.science.correlation.settings import CorrelationSettings, Shape
+from catalog.science.pair_keys import pair_keys
 from catalog.science.relocation.problem import Ints
 from catalog.store import correlations, waveforms
 from catalog.store.session import Session
@@ -39,10 +40,6 @@ def positions(keys: Ints, wanted: Ints) -> Ints:
     order = np.append(-1, np.argsort(keys, kind="stable"))
     found = order[np.searchsorted(keys[order[1:]], wanted, "right")]
     return np.where(np.append(keys, 0)[found] == wanted, found, -1)
-
-
-def pair_keys(event1_id: Ints, event2_id: Ints) -> Ints:
-    return np.minimum(event1_id, event2_id) << 32 | np.maximum(event1_id, event2_id)
 
 
 @dataclass(frozen=True, eq=False)

@@ -11,12 +11,12 @@ from catalog.science.correlation import refusals
 from catalog.science.correlation.comparison import Comparison, compare
 from catalog.science.correlation.measure import Measured
 from catalog.science.correlation.settings import CorrelationSettings
+from catalog.science.pair_keys import pair_keys
 from catalog.store import address, connection, correlations, runs
 from catalog.store.selection import Selection, select
 from catalog.store.session import Session
 from catalog.workflows import arrivals, plots
 from catalog.workflows.correlate import tasks
-from catalog.workflows.correlate.history import pair_keys
 from catalog.workflows.correlate.plan import Jobs, Plan, Request, predicting_model
 from catalog.workflows.correlate.work import filtered, survey
 from catalog.workflows.invocation import Database

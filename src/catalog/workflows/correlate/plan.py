@@ -13,6 +13,7 @@ from catalog.records import Stream
 from catalog.science import geodesy
 from catalog.science.correlation import pairing, refusals
 from catalog.science.correlation.settings import MIN_SAMPLES, CorrelationSettings, Shape
+from catalog.science.pair_keys import pair_keys
 from catalog.science.relocation.problem import Columns, Floats, Ints, Tally
 from catalog.science.traveltime.model import VelocityModel
 from catalog.science.traveltime.tracer import Tracer
@@ -21,7 +22,7 @@ from catalog.store.selection import Selection
 from catalog.store.session import Session
 from catalog.times import MICROSECONDS
 from catalog.workflows import arrivals
-from catalog.workflows.correlate.history import NEW, History, pair_keys
+from catalog.workflows.correlate.history import NEW, History
 from catalog.workflows.correlate.windows import Layout, lay_out
 from catalog.workflows.messages import counted, listed, some, warn
 from catalog.workflows.recording import Reading

@@ -9,10 +9,11 @@ import numpy as np
 from catalog.errors import CatalogError
 from catalog.report.correlation import summary_figure
 from catalog.report.figure import Plate
+from catalog.science.pair_keys import pair_keys
 from catalog.store import correlations, runs, versions
 from catalog.store.session import Session
 from catalog.workflows.correlate.again import request_of
-from catalog.workflows.correlate.history import pair_keys, positions
+from catalog.workflows.correlate.history import positions
 from catalog.workflows.correlate.pair import best_figure
 from catalog.workflows.correlate.plan import Plan
 from catalog.workflows.messages import log

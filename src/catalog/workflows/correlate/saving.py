@@ -6,12 +6,13 @@ import numpy as np
 
 from catalog.science.correlation.measure import Measured
 from catalog.science.correlation.refusals import REASONS
+from catalog.science.pair_keys import pair_keys
 from catalog.science.relocation.problem import Bools, Floats, Ints
 from catalog.store import correlations
 from catalog.store.session import Session
 from catalog.store.streams import StreamIds
 from catalog.workflows.correlate import history
-from catalog.workflows.correlate.history import pair_keys, positions
+from catalog.workflows.correlate.history import positions
 from catalog.workflows.correlate.plan import Jobs, Plan
 
 _PHASES = np.array(["P", "S"], object)

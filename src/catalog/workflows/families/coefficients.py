@@ -9,10 +9,11 @@ from catalog.errors import NotFoundError
 from catalog.records import Stream
 from catalog.science.correlation.refusals import REASONS, SAME_SAMPLES
 from catalog.science.multiplets.settings import FamilySettings
+from catalog.science.pair_keys import pair_keys
 from catalog.science.relocation.problem import Bools, Columns, Floats, Ints, Tally
 from catalog.store import arrays, correlations, streams
 from catalog.store.session import Session
-from catalog.workflows.correlate.history import pair_keys, positions
+from catalog.workflows.correlate.history import positions
 from catalog.workflows.sites import Sites, label
 
 _EXPONENTS = {"coefficient": 1.0, "squared": 0.5}
